@@ -1,0 +1,1 @@
+"""Symbolic queueing theory that shows and checks its work."""

@@ -1,0 +1,1 @@
+"""Products, sums, convergence and textbook forms."""

@@ -1,0 +1,1 @@
+"""Derivations as data, and the kernel that judges their steps."""

@@ -1,0 +1,30 @@
+"""The errors that symq raises. This module stays free of SymPy, so that `--help` is quick."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SymqError(Exception):
+    """Bad input, or a question that has no answer."""
+
+
+class NotComputable(SymqError):
+    """An expression has no value at a point, or none within the stated limits."""
+
+
+class StepRejected(SymqError):
+    """The kernel found a step false, or could not confirm it."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str], hint: str = "") -> SymqError:
+    """The error for a mistyped name, with the nearest known one."""
+    by_lowercase = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(name[:80].lower(), by_lowercase, n=1, cutoff=0.5)
+    suggestion = f" Did you mean {by_lowercase[nearest[0]]!r}?" if nearest else ""
+    return SymqError(f"Unknown {kind} {quoted(name)}.{suggestion} {hint}".rstrip())
+
+
+def quoted(text: str, limit: int = 60) -> str:
+    """User text for a message: on one line, and cut if it is long."""
+    shown = "".join(char if char.isprintable() else " " for char in text[:limit])
+    return f"'{shown}...'" if len(text) > limit else f"'{shown}'"

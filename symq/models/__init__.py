@@ -1,0 +1,1 @@
+"""What a system is. No results live here."""
