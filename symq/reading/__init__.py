@@ -1,0 +1,1 @@
+"""Text to expressions and models. Nothing that is read is ever executed."""
