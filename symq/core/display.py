@@ -7,6 +7,8 @@ from functools import lru_cache
 
 from sympy import Add, And, Basic, Expr, Mul, Piecewise, S, Symbol, Tuple, oo
 
+from symq.core.expressions import Opaque, rebuilt
+
 
 class Layout(Expr):
     is_commutative = True
@@ -65,22 +67,16 @@ class Words(Symbol):
     """Words inside a formula, such as "positive recurrent"."""
 
 
-class Mean(Expr):
+class Mean(Opaque):
     """E[X]. Like `Variance` and `Chance` it is only a name, until a step defines it."""
 
-    is_commutative = True
 
-
-class Variance(Expr):
+class Variance(Opaque):
     """Var[X]."""
 
-    is_commutative = True
 
-
-class Chance(Expr):
+class Chance(Opaque):
     """P(event), of an unevaluated relation."""
-
-    is_commutative = True
 
 
 # Entries of a displayed matrix, and the gap in a displayed sum or product.
@@ -102,7 +98,9 @@ def terms(*parts: Expr) -> Expr:
 @lru_cache(maxsize=4096)
 def plain(expr: Basic) -> Basic:
     """The expression as ordinary SymPy."""
+    if isinstance(expr, Opaque):
+        return expr
     parts = [plain(part) for part in expr.args]
     if isinstance(expr, Layout):
         return expr.meaning(*parts)
-    return expr if parts == list(expr.args) else expr.func(*parts)
+    return expr if parts == list(expr.args) else rebuilt(expr, parts)

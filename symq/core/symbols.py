@@ -43,5 +43,5 @@ def unused_name(preferred: Iterable[str], taken: Collection[str]) -> str:
 lam, mu, theta = positive("lambda"), positive("mu"), positive("theta")
 c, K, N = count("c"), count("K"), count("N")
 n, k = index("n"), index("k")
-t, s, z = (Symbol(name, nonnegative=True) for name in "tsz")
+t, s, z = Symbol("t", nonnegative=True), Symbol("s", nonnegative=True), Symbol("z", real=True)
 pi = sequence("pi")

@@ -1,0 +1,157 @@
+"""Writing a derivation. Every step passes through the kernel on its way to the page."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from symq.core.chain import Chain, Reason
+from symq.core.display import plain
+from symq.core.document import Block, Equation, Paragraph, Relation, Section, Status, prose
+from symq.core.errors import StepRejected, SymqError
+from symq.core.facts import Facts, conjuncts
+from symq.core.kernel import Kernel
+from symq.core.scope import Scope
+from symq.core.symbols import positive, unused_name
+
+Model = TypeVar("Model")
+Found = TypeVar("Found")
+Arguments = ParamSpec("Arguments")
+
+
+@dataclass
+class Support:
+    """What a result rests on."""
+
+    sections: dict[Section, None] = field(default_factory=dict)
+    conditions: Facts = ()
+    notes: tuple[str, ...] = ()
+    approximate: bool = False
+
+    def include(self, other: "Support") -> None:
+        self.sections |= other.sections
+        self.conditions = conjuncts(*self.conditions, *other.conditions)
+        self.notes = tuple(dict.fromkeys(self.notes + other.notes))
+        self.approximate |= other.approximate
+
+
+@dataclass
+class _Frame:
+    support: Support = field(default_factory=Support)
+    section: Section | None = None
+
+
+class Work(Generic[Model]):
+    """All that has been derived about one model. Parts are functions marked `@derived`."""
+
+    def __init__(self, model: Model, taken: Iterable[str] = (), values: Mapping[Symbol, Expr] | None = None) -> None:
+        self.model = model
+        # Known values only steer: they pick a case, which then becomes a condition of the result.
+        self.values = dict(values or {})
+        self.scope = Scope()
+        self.kernel = Kernel(self.scope)
+        self.origins: dict[Any, Equation] = {}  # Where each entry of the scope was last stated.
+        self.abbreviations: list[Symbol] = []
+        self.failures: dict[Basic, str] = {}
+        self._taken = set(taken)
+        self._frames = [_Frame()]
+        self._done: dict[Hashable, tuple[Any, Support]] = {}
+
+    def run(self, key: Hashable, part: Callable[[], Found]) -> tuple[Found, Support]:
+        """Derive a part once. Whatever is being derived now rests on it."""
+        if key not in self._done:
+            frame = _Frame()
+            self._frames.append(frame)
+            try:
+                found = part()
+            finally:
+                self._frames.pop()
+            if frame.section:
+                frame.support.sections[frame.section] = None
+            self._done[key] = found, frame.support
+        if len(self._frames) > 1:
+            self._frames[-1].support.include(self._done[key][1])
+        return self._done[key]
+
+    @property
+    def facts(self) -> Facts:
+        """The conditions in force."""
+        return self._frames[-1].support.conditions
+
+    def assume(self, *conditions: Basic) -> None:
+        """Treat one case from here on. For values outside it, the model is derived again with those values."""
+        self._frames[-1].support.include(Support(conditions=conjuncts(*map(plain, conditions))))
+
+    def require(self, condition: Basic, failure: str) -> None:
+        """Assume a condition without which there is no answer. `failure` says so to the user."""
+        if plain(condition) is sp.false:
+            raise SymqError(f"{failure}.")
+        self.failures |= dict.fromkeys(conjuncts(plain(condition)), failure)
+        self.assume(condition)
+
+    def note(self, caveat: str, approximate: bool = False) -> None:
+        """Attach a caveat to the current part, and to all that will rest on it."""
+        self._frames[-1].support.include(Support(notes=(caveat,), approximate=approximate))
+
+    def name(self, *preferred: str, make: Callable[[str], Any] = positive) -> Any:
+        """A new symbol, under the first of the names that the model has not taken."""
+        name = unused_name(preferred, self._taken)
+        self._taken.add(name)
+        return make(name)
+
+    def section(self, title: str, *parts: Any) -> None:
+        """Open the current part's section. It is printed after the parts that it calls, wherever it calls them."""
+        self._frames[-1].section = Section(prose(title, *parts))
+
+    def show(self, block: Block) -> None:
+        section = self._frames[-1].section
+        assert section is not None, "a part opens its section before it writes"
+        section.blocks.append(block)
+
+    def say(self, template: str, *parts: Any) -> None:
+        self.show(Paragraph(prose(template, *parts)))
+
+    def chain(self, lhs: Basic, where: Basic | None = None, over: Basic | None = None) -> Chain:
+        """Start a numbered equation. It holds in the case `where`, or `over` the whole domain of its left side."""
+        chain = Chain(self, lhs, Equation(where=over if where is None else where), general=where is None)
+        self.show(chain.equation)
+        return chain
+
+    def abbreviate(self, value: Expr, *preferred: str, reason: Reason = "definition", make: Any = positive) -> Symbol:
+        """Define a short name, such as ρ, for an expression in the parameters."""
+        symbol = self.name(*preferred, make=make)
+        self.chain(symbol).define(value, reason)
+        self.abbreviations.append(symbol)
+        return symbol
+
+    def bind(self, name: Basic, meaning: Basic, origin: Equation) -> None:
+        """Let a name stand for what the equation has defined it as, or shown it to be."""
+        self.kernel.sampler.forget(name)
+        self.origins[self.scope.bind(name, meaning)] = origin
+
+    def check(self, lhs: Basic, rhs: Basic, where: Basic | None = None, relation: Relation = "=") -> Status:
+        """The kernel's mark for a claim. A claim that it cannot confirm raises."""
+        verdict = self.kernel.judge(lhs, rhs, self.facts if where is None else (*self.facts, where), relation)
+        if verdict.outcome == "proved" or verdict.outcome == "tested":
+            return verdict.outcome
+        claim = f"{plain(lhs)} {relation} {plain(rhs)}"
+        if verdict.outcome == "undecided":
+            raise StepRejected(f"symq could not confirm the step {claim}, so it gives no result.")
+        place = ", ".join(f"{symbol} = {value}" for symbol, value in verdict.point.items())
+        left, right = verdict.values
+        raise StepRejected(f"The step {claim} is false: at {place or 'every point'} the sides are {left} and {right}.")
+
+
+def derived(
+    part: Callable[Concatenate[Work[Model], Arguments], Found],
+) -> Callable[Concatenate[Work[Model], Arguments], Found]:
+    """Mark a function as a part of a derivation: it runs once, and its callers inherit its section and conditions."""
+
+    @wraps(part)
+    def once(work: Work[Model], /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Found:
+        return work.run((part, args, tuple(kwargs.items())), lambda: part(work, *args, **kwargs))[0]
+
+    return once
