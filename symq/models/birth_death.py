@@ -1,9 +1,12 @@
 """A birth-death process, declared by its rates."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
-from sympy import Expr, oo
+from sympy import Expr, Symbol, oo
 
+from symq.core.expressions import substitute
 from symq.models.system import System
 
 
@@ -16,3 +19,10 @@ class BirthDeath(System):
     attempts: Expr  # The rate at which customers arrive, those who are lost included.
     servers: Expr
     capacity: Expr = oo
+    abandonment: Expr | None = None  # The part of the death rate that leaves the queue unserved.
+    discipline: str = "FCFS"
+    queue_caveat: str | None = None  # Goes with every result that depends on who counts as waiting.
+
+    def with_values(self, values: Mapping[Symbol, Expr]) -> Self:
+        rates = {name: getattr(self, name) for name in ("birth", "death", "attempts", "abandonment")}
+        return replace(self, **{name: substitute(rate, values) for name, rate in rates.items() if rate is not None})

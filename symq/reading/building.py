@@ -142,7 +142,7 @@ class Builder:
         if first.data != "comparison" or first.children[1::2] != ["="]:
             raise unclear
         variable = self._side(first.children[0])
-        items = [None if kind(item) == "DOTS" else self._side(item) for item in (first.children[2], *rest)]
+        items: list[Any] = [None if kind(item) == "DOTS" else self._side(item) for item in (first.children[2], *rest)]
         if None not in items:
             return sp.Or(*(self.apply(first, sp.Eq, variable, item) for item in items))
         gap = items.index(None)

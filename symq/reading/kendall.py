@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
-from symq.core.errors import quoted, unknown_name
+from symq.core.errors import SymqError, quoted, unknown_name
 from symq.reading.limits import MAX_KENDALL_LENGTH, MAX_KENDALL_NUMBER
 from symq.reading.names import GREEK, joined_name
 from symq.reading.source import Refusal, Source
@@ -73,6 +73,15 @@ def read_kendall(text: str) -> Kendall | None:
         return _queue(_fields(text))
     except Refusal as refusal:
         raise Source(text, "the model").error(str(refusal)) from None
+
+
+def read_size(given: object, role: str) -> Size:
+    """A number of servers or places that was given as an option."""
+    text = str(int(given)) if isinstance(given, float) and given.is_integer() else str(given)
+    try:
+        return _size(_MARKUP.sub("", text[:MAX_KENDALL_LENGTH].strip()), role)
+    except Refusal as refusal:
+        raise SymqError(f"Cannot read the {role}: {refusal}.") from None
 
 
 def _fields(text: str) -> list[str]:

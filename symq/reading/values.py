@@ -37,7 +37,7 @@ def _from_object(value: object, what: str) -> Expr:
     if isinstance(value, numbers.Real | Decimal | sp.Float) and not isinstance(value, bool):
         # A SymPy Float prints 15 digits, which loses the last two of the float that it was made from.
         is_double = isinstance(value, sp.Float) and value == sp.Float(float(value))
-        return _from_text(Source(str(float(value) if is_double else value), what))  # type: ignore[arg-type]
+        return _from_text(Source(str(float(value) if is_double else value), what))
     if isinstance(value, Expr) and value.is_number:
         exact = value.xreplace({part: _from_object(part, what) for part in value.atoms(sp.Float)})
         try:

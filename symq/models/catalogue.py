@@ -1,0 +1,138 @@
+"""From a model's name and options to its declaration."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+
+import sympy as sp
+
+from symq.core.document import prose
+from symq.core.errors import SymqError, quoted, unknown_name
+from symq.core.symbols import n
+from symq.models import markovian
+from symq.models.birth_death import BirthDeath
+from symq.models.own_rates import own_process, parameters_in, read_rates
+from symq.models.system import System
+from symq.reading.kendall import Kendall, Law, Size, read_kendall, read_size
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user may say beside the name. Each is None unless it was given."""
+
+    birth: object = None
+    death: object = None
+    capacity: object = None
+    servers: object = None
+    join: object = None
+
+    def size(self, option: str, default: Size) -> Size:
+        given = getattr(self, option)
+        return (
+            default if given is None else read_size(given, "capacity" if option == "capacity" else "number of servers")
+        )
+
+
+@dataclass(frozen=True)
+class Entry:
+    summary: str
+    declare: Callable[[Options], System]
+    options: tuple[str, ...] = ()
+
+
+def _station(options: Options, servers: Size) -> BirthDeath:
+    return markovian.exponential(options.size("servers", servers), options.size("capacity", None))
+
+
+def _balking(options: Options) -> BirthDeath:
+    queue, joining = _station(options, 1), markovian.GENERAL_JOINING
+    if options.join is not None:
+        whole = [name for name, symbol in queue.parameters.items() if symbol.is_integer]
+        (joining,) = read_rates({"the joining probability": options.join}, whole).values()
+    queue = markovian.with_balking(queue, joining, "A queue with balking")
+    return replace(queue, parameters={**queue.parameters, **parameters_in(joining)})
+
+
+def _erlang_a(options: Options) -> BirthDeath:
+    if options.size("servers", "c") is None:
+        raise SymqError("With infinitely many servers nobody waits or gives up; use M/M/inf.")
+    return markovian.with_abandonment(_station(options, "c"))
+
+
+def _titled(title: str, queue: BirthDeath) -> BirthDeath:
+    return replace(queue, title=prose("{} ({})", title, queue.name))
+
+
+_SIZES = ("servers", "capacity")
+NAMED = {
+    "birth-death": Entry(
+        "Any rates in the state n; with none, general λ_n and μ_n",
+        lambda o: own_process(o.birth, o.death, o.size("capacity", None), o.size("servers", "")),
+        ("birth", "death", *_SIZES),
+    ),
+    "erlang-b": Entry("M/M/c/c", lambda _: _titled("The Erlang loss system", markovian.exponential("c", "c"))),
+    "erlang-c": Entry("M/M/c", lambda _: _titled("The Erlang delay system", markovian.exponential("c"))),
+    "erlang-a": Entry("M/M/c whose waiting customers give up at rate theta", _erlang_a, _SIZES),
+    "machine-repair": Entry(
+        "N machines and c repairers",
+        lambda options: markovian.machine_repair(options.size("servers", "c")),
+        ("servers",),
+    ),
+    "engset": Entry(
+        "N sources, c servers and no room to wait",
+        lambda _: _titled("The Engset loss system", markovian.exponential("c", "c", "N")),
+    ),
+    "balking": Entry("An arrival that finds n joins with probability p_n", _balking, ("join", *_SIZES)),
+    "discouraged": Entry(
+        "An arrival that finds n joins with probability 1/(n+1)",
+        lambda options: markovian.with_balking(_station(options, 1), 1 / (n + sp.S.One), "Discouraged arrivals"),
+        _SIZES,
+    ),
+    "linear-growth": Entry(
+        "Births at rate n·lambda, deaths at rate n·mu, immigration at rate alpha", lambda _: markovian.linear_growth()
+    ),
+}
+KENDALL_EXAMPLES = {
+    "M/M/1": "One server",
+    "M/M/c": "c servers",
+    "M/M/inf": "A server for every customer",
+    "M/M/1/K": "One server, and at most K customers",
+    "M/M/c/K": "c servers, and at most K customers",
+    "M/M/c/c": "c servers and no room to wait",
+    "M/M/c/K/N": "N sources; lambda is the rate per idle source",
+}
+_SYNONYMS = {
+    "general": "birth-death",
+    "machine-repairman": "machine-repair",
+    "machine-interference": "machine-repair",
+    "discouraged-arrivals": "discouraged",
+    "linear-growth-with-immigration": "linear-growth",
+    "linear-growth-immigration": "linear-growth",
+    "m/m/c+m": "erlang-a",
+}
+
+
+def declare(name: str, options: Options) -> System:
+    spelled = re.sub(r"[\s_–—-]+", "-", name.strip().lower())
+    spelled = _SYNONYMS.get(spelled, spelled)
+    if spelled in NAMED:
+        _refuse_other_options(options, NAMED[spelled].options, spelled)
+        return replace(NAMED[spelled].declare(options), name=spelled)
+    queue = read_kendall(name)
+    if queue is None:
+        raise unknown_name("model", name, [*NAMED, *KENDALL_EXAMPLES], "'symq list' shows the models.")
+    _refuse_other_options(options, ("capacity",) if queue.capacity is None else (), queue.name)
+    return _from_kendall(replace(queue, capacity=options.size("capacity", queue.capacity)))
+
+
+def _from_kendall(queue: Kendall) -> System:
+    if queue.arrival == queue.service == Law("M"):
+        return markovian.markovian_queue(queue)
+    raise SymqError(f"symq has no method for {quoted(queue.name)}. 'symq list' shows the models.")
+
+
+def _refuse_other_options(options: Options, allowed: tuple[str, ...], name: str) -> None:
+    for option in fields(options):
+        if getattr(options, option.name) is not None and option.name not in allowed:
+            users = [other for other, entry in NAMED.items() if option.name in entry.options]
+            raise SymqError(f"The option '{option.name}' does not apply to {name}; it is for {', '.join(users)}.")
