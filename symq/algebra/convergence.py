@@ -161,6 +161,12 @@ def convergence(ratio: Growth, unknown: Convergence, facts: Facts) -> Convergenc
     found = unknown if ratio.correction is None else Convergence(sp.false, sp.true, None)
     if ratio.correction is not None:
         measures.append((sp.expand(ratio.correction), -ONE))
+    # Each measure counts only where the stronger ones are neutral.
+    neutrals: dict[Basic, Expr] = {}
+    for at, (value, neutral) in enumerate(measures):
+        measures[at] = value.xreplace(neutrals), neutral
+        base = value.base if value.is_Pow and neutral == 1 else value
+        neutrals |= {base: neutral} if base.is_Symbol else {}
     for value, neutral in reversed(measures):
         below, level, above = (_settled(_compared(kind, value, neutral), facts) for kind in (sp.Lt, sp.Eq, sp.Gt))
         inner = None if found.usual is None or level is sp.false else sp.And(level, found.usual)
@@ -175,7 +181,8 @@ def convergence(ratio: Growth, unknown: Convergence, facts: Facts) -> Convergenc
 def _compared(kind: type, value: Expr, neutral: Expr) -> Basic:
     """`value` against `neutral`, with what is subtracted moved to the other side."""
     if neutral == 1:
-        return kind(value, neutral)
+        is_inverse = value.is_Pow and value.exp == -1 and value.base.is_positive
+        return kind(neutral, value.base).reversed if is_inverse else kind(value, neutral)
     terms = sp.Add.make_args(value - neutral)
     taken = sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
     return kind(value - neutral - taken, -taken)

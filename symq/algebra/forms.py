@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import lru_cache
+from itertools import permutations
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -9,14 +10,14 @@ from sympy import Basic, Expr
 from symq.core.display import Cases, plain
 from symq.core.errors import NotComputable
 from symq.core.expressions import factorial, free_in, is_name, ranged, rebuilt, substitute, walk
-from symq.core.facts import Facts, resolved
+from symq.core.facts import Facts, is_positive, resolved
 from symq.core.numeric import Evaluator
 
 # Factoring is exponential in the worst case, so large expressions are left as they are.
 _MAX_FACTORED_SIZE = 160
 _MAX_FACTORED_DEGREE = 14
 _MAX_FACTORED_ATOMS = 8
-_MAX_MERGED_FACTORS = 3
+_MAX_MERGED_FACTORS = 5
 
 
 @lru_cache(maxsize=8192)
@@ -30,7 +31,10 @@ def size(expr: Basic) -> int:
         return size(expr.base)
     if isinstance(expr, sp.Piecewise | Cases):
         return max(size(case[0]) for case in expr.args) + 2
-    return sum(map(size, expr.args)) + (len(expr.args) - 1 if expr.is_Add else 0) + (1 if expr.is_Function else 0)
+    if expr.is_Add:
+        # Alone in a sum, 1/a shows its 1.
+        return sum(size(term) + 1 + (sp.numer(term) in (1, -1) and not term.is_Atom) for term in expr.args) - 1
+    return sum(map(size, expr.args)) + (1 if expr.is_Function else 0)
 
 
 def tidy(expr: Expr, facts: Facts = ()) -> Expr:
@@ -38,7 +42,22 @@ def tidy(expr: Expr, facts: Facts = ()) -> Expr:
     expr = resolved(plain(expr), facts)
     if expr.has(sp.Piecewise) and (split := _by_cases(expr, facts)) is not None:
         return split
-    return _tidy(expr)
+    return _turned(_tidy(expr), facts)
+
+
+def _turned(expr: Expr, facts: Facts) -> Expr:
+    """Turn the brackets that the facts show to be negative, and one more if that removes a leading minus."""
+    if not expr.is_Mul:
+        return expr
+    sign, parts = sp.S.One, [list(part.as_base_exp()) if part.is_Pow else [part, sp.S.One] for part in expr.args]
+    brackets = [part for part in parts if part[0].is_Add and part[1].is_Integer]
+    for part in brackets:
+        if is_positive(-part[0], facts):
+            sign, part[0] = sign * (-1) ** part[1], -part[0]
+    doubtful = [part for part in brackets if part[1].is_odd and not is_positive(part[0], facts)]
+    if doubtful and expr.could_extract_minus_sign() == (sign == 1):
+        sign, doubtful[0][0] = -sign, -doubtful[0][0]
+    return sp.Mul(sign, *(base**exponent for base, exponent in parts))
 
 
 @lru_cache(maxsize=1024)
@@ -54,10 +73,21 @@ def _tidy(expr: Expr) -> Expr:
         forms.insert(0, merged(factored))
     if expr.is_Add and len(expr.args) <= 6:
         forms.append(sp.Add(*map(_tidy, expr.args)))
+        forms.append(_by_denominators(expr))
     sums = [part for part in sp.Mul.make_args(expr) if part.is_Add]
     if expr.is_Mul and len(sums) == 1 and len(sums[0].args) <= 4:
-        forms.append(sp.Add(*(merged(term * (expr / sums[0])) for term in sums[0].args)))
+        spread = sp.Add(*(merged(term * (expr / sums[0])) for term in sums[0].args))
+        forms += [spread, _by_denominators(spread)]
     return min(forms, key=size)
+
+
+def _by_denominators(total: Expr) -> Expr:
+    """N − (1 − π_0)/a."""
+    groups = defaultdict(list)
+    for term in sp.Add.make_args(total):
+        top, bottom = sp.fraction(term)
+        groups[bottom].append(top)
+    return sp.Add(*(merged(sp.Mul(sp.Add(*tops), 1 / bottom)) for bottom, tops in groups.items()))
 
 
 def _by_cases(expr: Expr, facts: Facts) -> Expr | None:
@@ -91,7 +121,10 @@ def _factored(expr: Expr) -> Expr | None:
         base, exponent = part.as_base_exp()
         if part.is_Pow and exponent.is_Integer and abs(exponent) <= _MAX_FACTORED_DEGREE:
             return hidden(base) ** exponent
-        if exponent.is_Add:
+        shift, moving = exponent.as_coeff_Add()
+        if shift and moving:
+            return hidden(base**shift) * hidden(base**moving)
+        if exponent.is_Add and (base is sp.E or not exponent.is_integer):
             return sp.Mul(*(hidden(base**term) for term in exponent.args))
         if exponent.could_extract_minus_sign():
             return 1 / hidden(base**-exponent)
@@ -113,14 +146,15 @@ def _collected(factor: Expr) -> Expr:
         return factor
     symbols = sorted(base.free_symbols, key=lambda symbol: symbol.name)
     groupings = [[s for s in symbols if not s.is_integer], [s for s in symbols if s.name[0] == "#"]]
-    forms = [base]
+    forms = []
     for shared in groupings:
         groups = defaultdict(list)
         for term in base.args:
             coefficient, common = term.as_independent(*shared, as_Add=False) if shared else (term, sp.S.One)
             groups[common].append(coefficient)
         forms.append(sp.Add(*(sp.factor(sp.Add(*parts)) * common for common, parts in groups.items())))
-    return min(forms, key=size) ** exponent
+    # Falling powers, as in the first grouping, are worth a few more signs.
+    return min(base, *forms, key=lambda form: size(form) - 3 * (form == forms[0])) ** exponent
 
 
 def merged(expr: Expr) -> Expr:
@@ -128,7 +162,7 @@ def merged(expr: Expr) -> Expr:
     if expr.is_Add:
         return sp.Add(*map(merged, expr.args))
     if isinstance(expr, sp.Sum | sp.Product):
-        return ranged(expr.func, merged(expr.function), *expr.limits)
+        return _written_out(ranged(expr.func, merged(expr.function), *expr.limits))
     if expr.is_Function and not is_name(expr) and all(isinstance(part, Expr) for part in expr.args):
         return rebuilt(expr, [merged(part) for part in expr.args])
     if not (expr.is_Mul or expr.is_Pow):
@@ -149,19 +183,33 @@ def merged(expr: Expr) -> Expr:
             root, times = inner.as_base_exp() if inner.is_positive or exponent.is_integer else (inner, 1)
             powers[root] += times * exponent
     _cancel_factorials(powers)
-    parts = [(base if base.is_Add else merged(base)) ** sp.expand_mul(power) for base, power in powers.items()]
+    parts = [(base if base.is_Add else merged(base)) ** _exponent(power) for base, power in powers.items()]
     return sp.Mul(number, *parts)
+
+
+def _exponent(power: Expr) -> Expr:
+    """n − c + 1, but n(n − 1)/2."""
+    power = sp.expand_mul(power)
+    return sp.factor(power) if power.is_Add and any(part.exp == 2 for part in power.atoms(sp.Pow)) else power
+
+
+def _written_out(expr: Expr) -> Expr:
+    """An empty or very short product, factor by factor."""
+    ((counter, low, high),) = expr.limits
+    if not isinstance(expr, sp.Product) or not (high - low).is_Integer or high - low > 2:
+        return expr
+    return sp.Mul(*(substitute(expr.function, {counter: low + step}) for step in range(high - low + 1)))
 
 
 def _is_plain_ratio(base: Expr) -> bool:
     """(λ/μ)^n reads better than λ^n μ^−n."""
-    return sum(not symbol.is_integer for symbol in base.free_symbols) > 1
+    return all(any(not symbol.is_integer for symbol in side.free_symbols) for side in sp.fraction(base))
 
 
 def _cancel_factorials(powers: dict[Expr, Expr]) -> None:
-    factorials = [base for base in powers if isinstance(base, sp.factorial)]
-    for upper in factorials:
-        for lower in factorials:
+    for kind, offset in ((sp.factorial, 0), (sp.gamma, 1)):
+        bases = [base for base in powers if isinstance(base, kind)]
+        for upper, lower in permutations(bases, 2):
             distance = upper.args[0] - lower.args[0]
             if (
                 distance.is_Integer
@@ -171,7 +219,12 @@ def _cancel_factorials(powers: dict[Expr, Expr]) -> None:
                 times, powers[upper] = powers[upper], sp.S.Zero
                 powers[lower] += times
                 for step in range(distance):
-                    powers[upper.args[0] - step] += times
+                    powers[upper.args[0] - step - offset] += times
+    for base in [base for base in powers if isinstance(base, sp.factorial)]:
+        following = base.args[0] + 1
+        if powers[base].is_negative and powers.get(following) == powers[base]:
+            powers[factorial(following)] += powers.pop(base)
+            del powers[following]
 
 
 def with_binomials(expr: Expr) -> Expr:

@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from symq.algebra.forms import merged
 from symq.core.expressions import factorial, free_in, ranged, substitute
+from symq.core.facts import Facts, at_most
 
 _MAX_FACTORED_DEGREE = 12
 
@@ -41,6 +42,18 @@ class Factored:
 
     def times(self, factor: Expr) -> "Factored":
         return replace(self, constant=self.constant * factor)
+
+    def turned(self, low: Expr, high: Expr, facts: Facts) -> "Factored":
+        """The same, with each linear factor turned so that it is not negative from `low` to `high`."""
+        rising, falling, sign = dict(self.rising), dict(self.falling), sp.S.One
+        for table, other, is_negative in (
+            (rising, falling, lambda shift: at_most(high, -shift, facts) and not at_most(-shift, low - 1, facts)),
+            (falling, rising, lambda top: at_most(top, low - 1, facts)),
+        ):
+            for key in [key for key, power in table.items() if power.is_integer and is_negative(key)]:
+                sign *= (-1) ** table[key]
+                other[-key] = other.get(-key, 0) + table.pop(key)
+        return replace(self, constant=sign * self.constant, rising=rising, falling=falling)
 
 
 def linear_parts(expr: Expr, variable: Symbol) -> tuple[Expr, Expr] | None:
@@ -91,7 +104,7 @@ def closed_product(ratio: Factored, low: Expr, counter: Symbol) -> Expr:
     """The product of the ratio from low + 1 to n. What has no closed form stays a product over `counter`."""
     n = ratio.variable
     steps = n - low
-    parts = [ratio.constant**steps]
+    parts = [part**steps for part in (sp.Mul.make_args(ratio.constant) if ratio.exponential else [ratio.constant])]
     for shift, power in ratio.rising.items():
         rising = factorial(n + shift) / factorial(low + shift) if shift.is_integer else sp.rf(low + 1 + shift, steps)
         parts.append(rising**power)
@@ -106,13 +119,5 @@ def closed_product(ratio: Factored, low: Expr, counter: Symbol) -> Expr:
 
 
 def at(term: Expr, variable: Symbol, state: Expr) -> Expr:
-    """One term of a sequence, with empty and very short products written out."""
-
-    def short(product: Expr) -> Expr:
-        ((counter, low, high),) = product.limits
-        if not (high - low).is_Integer or high - low > 2:
-            return product
-        return sp.Mul(*(substitute(product.function, {counter: low + step}) for step in range(high - low + 1)))
-
-    value = substitute(term, {variable: state})
-    return merged(value.xreplace({product: short(product) for product in value.atoms(sp.Product)}))
+    """One term of a sequence."""
+    return merged(substitute(term, {variable: state}))

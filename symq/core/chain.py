@@ -7,7 +7,7 @@ from sympy import Basic, Expr, Symbol
 
 from symq.core.display import plain
 from symq.core.document import Equation, Prose, Relation, Status, Step
-from symq.core.errors import StepRejected
+from symq.core.errors import StepRejected, StepUnconfirmed
 from symq.core.expressions import is_name, names_in, substitute
 
 if TYPE_CHECKING:
@@ -68,9 +68,17 @@ class Chain:
 
     def equals(self, rhs: Basic, reason: Reason, relation: Relation = "=") -> Self:
         """A step of algebra, with any relation. One that would change nothing is left out."""
-        if rhs == self.last and self.equation.steps:
+        if self.equation.steps and rhs == self.last:
             return self
         return self._add(rhs, reason, self._work.check(self.last, rhs, self.equation.where, relation), relation)
+
+    def attempt(self, rhs: Basic, reason: Reason) -> bool:
+        """A step that the derivation can do without. It is left out if the kernel can decide nothing."""
+        try:
+            self.equals(rhs, reason)
+        except StepUnconfirmed:
+            return False
+        return True
 
     def follows(self, rhs: Basic, reason: Reason, because: Expr) -> Self:
         """An equation whose two sides differ by `because`: a combination of the `gap`s of earlier equations."""

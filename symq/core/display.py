@@ -41,6 +41,13 @@ class Ratio(Layout):
         return parts[0] / parts[1]
 
 
+class Inverse(Layout):
+    """One over a long expression, written [x]^-1."""
+
+    def meaning(self, *parts: Basic) -> Basic:
+        return 1 / parts[0]
+
+
 class Cases(Layout):
     """`Cases((value, condition), ...)`: every condition is printed, and the first that holds counts."""
 

@@ -1,9 +1,12 @@
 """A derivation as data: what methods produce, and what every output format is a view of."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from sympy import Basic, Expr
+from sympy import Basic, Expr, S
+
+from symq.core.display import Between, Cases
 
 Status = Literal["proved", "tested", "cited", "definition"]
 Relation = Literal["=", "≈", "<", "≤", ">", "≥", "⇔", "→"]
@@ -22,6 +25,12 @@ def prose(template: str, *parts: "str | int | Basic | Equation | Prose") -> Pros
     return tuple(piece for piece in pieces if not isinstance(piece, str) or piece)
 
 
+def listed(parts: "Sequence[str | Basic | Equation]") -> Prose:
+    """a, b and c."""
+    template = " and ".join(filter(None, [", ".join(["{}"] * (len(parts) - 1)), "{}"])) if parts else ""
+    return prose(template, *parts)
+
+
 @dataclass(frozen=True)
 class Step:
     """One line. Within an equation, each step's `lhs` is the `rhs` of the step before."""
@@ -33,6 +42,11 @@ class Step:
     relation: Relation = "="
     theorem: str | None = None  # What a `cited` step rests on.
 
+    @property
+    def sign(self) -> str:
+        """The relation as it is printed: a statement holds "always", it is not equivalent to it."""
+        return ":" if self.relation == "⇔" and self.rhs in (S.true, S.false) else self.relation
+
 
 @dataclass(eq=False)
 class Equation:
@@ -41,6 +55,9 @@ class Equation:
     steps: list[Step] = field(default_factory=list)
     where: Basic | None = None  # The range or case in which the chain holds.
     boxed: bool = False
+    forms: int = 1  # How many of the last right sides are forms of the result, as ρ/(1 − ρ) and λ/(μ − λ) are.
+    defines: bool = False  # Whether the name on the left stands for the last right side from here on.
+    is_example: bool = False  # Whether it only puts numbers in.
 
     @property
     def lhs(self) -> Basic:
@@ -49,6 +66,17 @@ class Equation:
     @property
     def rhs(self) -> Basic:
         return self.steps[-1].rhs
+
+    @property
+    def shown_where(self) -> Basic | None:
+        """The range, unless the cases of the result spell it out."""
+        spelled_out = isinstance(self.rhs, Cases) and isinstance(self.rhs.args[0][1], Between)
+        return None if spelled_out and isinstance(self.where, Between) else self.where
+
+    @property
+    def relation(self) -> Relation:
+        """How the two ends are related."""
+        return next((step.relation for step in self.steps if step.relation != "="), "=")
 
 
 @dataclass(frozen=True)
@@ -96,6 +124,12 @@ class Answer:
     sections: tuple[Section, ...]  # All that the result rests on, in reading order.
     approximate: bool = False
     notes: tuple[str, ...] = ()  # Caveats that must go wherever the result goes.
+    value: Basic | None = None  # If every parameter has a value.
+
+    @property
+    def sign(self) -> str:
+        """What stands between the name and the result."""
+        return "≈" if self.approximate else replace(self.equation.steps[-1], relation=self.equation.relation).sign
 
 
 @dataclass(frozen=True)
@@ -104,3 +138,4 @@ class Report:
     title: Prose
     sections: tuple[Section, ...]  # Each once, in reading order.
     answers: tuple[Answer, ...]
+    abbreviations: tuple[Basic, ...] = ()  # Equations such as ρ = λ/μ, for the names that the answers keep.

@@ -12,8 +12,20 @@ class NotComputable(SymqError):
     """An expression has no value at a point, or none within the stated limits."""
 
 
+class NoAnswer(SymqError):
+    """The model has no such quantity, or no known result gives it."""
+
+
+class EmptySystem(NoAnswer):
+    """Nobody ever arrives."""
+
+
 class StepRejected(SymqError):
-    """The kernel found a step false, or could not confirm it."""
+    """The kernel did not pass a step."""
+
+
+class StepUnconfirmed(StepRejected):
+    """The kernel could neither confirm a step nor refute it."""
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str], hint: str = "") -> SymqError:

@@ -1,5 +1,6 @@
 """The kernel: the only code that says whether a step is right."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -14,7 +15,7 @@ from symq.core.errors import NotComputable
 from symq.core.exact import is_zero
 from symq.core.expressions import free_in, walk
 from symq.core.facts import Facts, conjuncts, decide
-from symq.core.numeric import Evaluator, as_sympy
+from symq.core.numeric import Evaluator, as_sympy, value_at
 from symq.core.sampling import WORKING_DIGITS, Sampler
 from symq.core.scope import Scope
 
@@ -49,6 +50,18 @@ class Kernel:
         if verdict.outcome == "undecided" and self._proves_limit(lhs, rhs, facts):
             return Verdict("proved")
         return verdict
+
+    def judge_at(self, lhs: Basic, rhs: Basic, point: Mapping[Basic, Basic]) -> Verdict:
+        """Judge a claim about one point, at which every parameter has a value."""
+        try:
+            left, right = (value_at(self.scope.unfold(side), point, AGREEING_DIGITS + 3) for side in (lhs, rhs))
+        except NotComputable:
+            return Verdict("undecided")
+        if is_exact(left) and is_exact(right) and left == right:
+            return Verdict("proved")
+        if not _gap(as_sympy(left, WORKING_DIGITS), as_sympy(right, WORKING_DIGITS), Evaluator({}, WORKING_DIGITS)):
+            return Verdict("tested")
+        return Verdict("false", dict(point), (as_sympy(left), as_sympy(right)))
 
     def _proves(self, lhs: Basic, rhs: Basic, facts: Facts) -> bool:
         if lhs == rhs:

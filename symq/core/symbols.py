@@ -44,4 +44,4 @@ lam, mu, theta = positive("lambda"), positive("mu"), positive("theta")
 c, K, N = count("c"), count("K"), count("N")
 n, k = index("n"), index("k")
 t, s, z = Symbol("t", nonnegative=True), Symbol("s", nonnegative=True), Symbol("z", real=True)
-pi = sequence("pi")
+ARGUMENTS = (n, k, z, s, t)  # What a quantity may depend on beside the parameters of its model.

@@ -10,12 +10,12 @@ from sympy import Basic, Expr, Symbol
 
 from symq.core.chain import Chain, Reason
 from symq.core.display import plain
-from symq.core.document import Block, Equation, Paragraph, Relation, Section, Status, prose
-from symq.core.errors import StepRejected, SymqError
+from symq.core.document import Block, Equation, Paragraph, Prose, Relation, Section, Status, listed, prose
+from symq.core.errors import NoAnswer, StepRejected, StepUnconfirmed
 from symq.core.facts import Facts, conjuncts
 from symq.core.kernel import Kernel
 from symq.core.scope import Scope
-from symq.core.symbols import positive, unused_name
+from symq.core.symbols import positive, sequence, unused_name
 
 Model = TypeVar("Model")
 Found = TypeVar("Found")
@@ -88,7 +88,7 @@ class Work(Generic[Model]):
     def require(self, condition: Basic, failure: str) -> None:
         """Assume a condition without which there is no answer. `failure` says so to the user."""
         if plain(condition) is sp.false:
-            raise SymqError(f"{failure}.")
+            raise NoAnswer(f"{failure}.")
         self.failures |= dict.fromkeys(conjuncts(plain(condition)), failure)
         self.assume(condition)
 
@@ -101,6 +101,16 @@ class Work(Generic[Model]):
         name = unused_name(preferred, self._taken)
         self._taken.add(name)
         return make(name)
+
+    def reserve(self, name: str) -> None:
+        self._taken.add(name)
+
+    def family(self, *preferred: str) -> Any:
+        """A new sequence. A parameter μ_1 takes the whole family μ_n."""
+        stems = {name.partition("_")[0] for name in self._taken if "_" in name}
+        name = next((name for name in preferred if name not in stems), None) or self.name(*preferred).name
+        self._taken.add(f"{name}_n")
+        return sequence(name)
 
     def section(self, title: str, *parts: Any) -> None:
         """Open the current part's section. It is printed after the parts that it calls, wherever it calls them."""
@@ -130,7 +140,18 @@ class Work(Generic[Model]):
     def bind(self, name: Basic, meaning: Basic, origin: Equation) -> None:
         """Let a name stand for what the equation has defined it as, or shown it to be."""
         self.kernel.sampler.forget(name)
-        self.origins[self.scope.bind(name, meaning)] = origin
+        key = self.scope.bind(name, meaning)
+        self.origins.pop(key, None)  # Entries stay in the order of their equations.
+        self.origins[key] = origin
+        origin.defines = True
+
+    def by(self, *expressions: Basic) -> Prose:
+        """The reason "by (3) and (5)": where the names in the expressions were last stated."""
+        keys = set().union(*(self.scope.keys_in(plain(expr)) for expr in expressions))
+        order = {key: at for at, key in enumerate(self.origins)}
+        return prose(
+            "by {}", listed(list(dict.fromkeys(self.origins[key] for key in sorted(keys, key=order.__getitem__))))
+        )
 
     def check(self, lhs: Basic, rhs: Basic, where: Basic | None = None, relation: Relation = "=") -> Status:
         """The kernel's mark for a claim. A claim that it cannot confirm raises."""
@@ -139,7 +160,7 @@ class Work(Generic[Model]):
             return verdict.outcome
         claim = f"{plain(lhs)} {relation} {plain(rhs)}"
         if verdict.outcome == "undecided":
-            raise StepRejected(f"symq could not confirm the step {claim}, so it gives no result.")
+            raise StepUnconfirmed(f"symq could not confirm the step {claim}, so it gives no result.")
         place = ", ".join(f"{symbol} = {value}" for symbol, value in verdict.point.items())
         left, right = verdict.values
         raise StepRejected(f"The step {claim} is false: at {place or 'every point'} the sides are {left} and {right}.")

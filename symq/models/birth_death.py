@@ -6,8 +6,14 @@ from typing import Self
 
 from sympy import Expr, Symbol, oo
 
-from symq.core.expressions import substitute
+from symq.core.errors import SymqError
+from symq.core.expressions import names_in, substitute
+from symq.core.numeric import Evaluator
+from symq.core.symbols import n
 from symq.models.system import System
+
+# The method checks linear factors in every state. This scan is for rates whose sign it cannot see.
+_SCANNED_STATES = 300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +29,32 @@ class BirthDeath(System):
     discipline: str = "FCFS"
     queue_caveat: str | None = None  # Goes with every result that depends on who counts as waiting.
 
+    def check_values(self, values: Mapping[Symbol, Expr]) -> None:
+        rates = (self.birth, self.death, self.attempts)
+        if any(name not in values for rate in (*rates, self.capacity) for name in names_in(rate) - {n}):
+            return
+        if self.birth.is_nonnegative and self.death.is_nonnegative and self.birth == self.attempts:
+            return
+        at = Evaluator(values, 20)
+        birth, death, attempts = (at.compile(rate, frozenset([n])) for rate in rates)
+        for state in range(min(at(self.capacity), _SCANNED_STATES)):
+            try:
+                joining, leaving, arriving = birth({n: state}), death({n: state + 1}), attempts({n: state})
+                if joining == 0:
+                    return
+                fault = (
+                    f"The birth rate is negative in state {state}" if joining < 0
+                    else f"The death rate is negative in state {state + 1}" if leaving < 0
+                    else f"The joining probability is more than 1 in state {state}" if joining > arriving
+                    else None
+                )  # fmt: skip
+            except (ZeroDivisionError, TypeError, ValueError):
+                fault = f"The rates between states {state} and {state + 1} are not finite real numbers"
+            if fault:
+                raise SymqError(f"{fault}, at the given values.")
+
     def with_values(self, values: Mapping[Symbol, Expr]) -> Self:
-        rates = {name: getattr(self, name) for name in ("birth", "death", "attempts", "abandonment")}
+        rates = {
+            name: getattr(self, name) for name in ("birth", "death", "attempts", "abandonment", "servers", "capacity")
+        }
         return replace(self, **{name: substitute(rate, values) for name, rate in rates.items() if rate is not None})

@@ -7,6 +7,9 @@ from typing import Self
 from sympy import Basic, Expr, Symbol
 
 from symq.core.document import Prose
+from symq.core.symbols import unused_name
+
+_SPARE_LETTERS = {"n": "jx", "k": "rq", "z": "xy", "s": "uv", "t": ("tau",), "i": "h"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,14 @@ class System:
     fixed: Mapping[Symbol, Expr] = field(default_factory=dict)  # Values that the model's name gives.
     requirements: tuple[Requirement, ...] = ()
 
+    def argument(self, usual: Symbol) -> Symbol:
+        """The symbol for a state, order or variable. It gives way to the user's letters, as n does in M/M/n."""
+        name = unused_name((usual.name, *_SPARE_LETTERS[usual.name]), self.parameters)
+        return usual if name == usual.name else Symbol(name, **usual.assumptions0)
+
+    def check_values(self, values: Mapping[Symbol, Expr]) -> None:
+        """Refuse values for which the model makes no sense, beyond what the requirements can say."""
+
     def with_values(self, values: Mapping[Symbol, Expr]) -> Self:
-        """The model with numbers in place of real parameters, for a case that the general formulas leave out."""
+        """The model with numbers in place of parameters, for a case that the general formulas do not suit."""
         return self

@@ -1,0 +1,5 @@
+"""`python -m symq`."""
+
+from symq.cli import main
+
+main()

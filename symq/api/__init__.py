@@ -1,0 +1,1 @@
+"""What programs call. Only the names that `symq` itself exports are public."""

@@ -1,0 +1,123 @@
+"""Models and their derivations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from sympy import Basic, Expr
+
+from symq.api.questions import Questions
+from symq.core.document import Report
+from symq.models.catalogue import Options
+from symq.rendering.formats import render, steps_of
+from symq.rendering.latex import answer_latex
+from symq.rendering.outline import Detail
+from symq.rendering.text import answer_text
+
+_FLOAT_DIGITS = 18
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a derivation. Its status is "proved", "tested", "cited" or "definition"."""
+
+    latex: str
+    reason: str
+    status: str
+    equation: int  # The number by which reasons refer to the equation that the step is in.
+
+
+class Derivation:
+    """One quantity of one model, with all the steps that it rests on."""
+
+    def __init__(self, report: Report) -> None:
+        self._report, self._answer = report, report.answers[0]
+
+    @property
+    def quantity(self) -> str:
+        return self._answer.quantity
+
+    @property
+    def result(self) -> Basic:
+        """A plain SymPy expression in the model's parameters."""
+        return self._answer.result
+
+    @property
+    def conditions(self) -> list[Basic]:
+        """The result holds where all of these do."""
+        return list(self._answer.conditions)
+
+    @property
+    def notes(self) -> list[str]:
+        """Caveats that belong with the result."""
+        return list(self._answer.notes)
+
+    @property
+    def steps(self) -> list[Step]:
+        return [Step(**step) for step in steps_of(self._answer)]
+
+    def latex(self, detail: Detail = "normal") -> str:
+        """A whole LaTeX document."""
+        return render(self._report, "latex", detail)
+
+    def render(self, format: str = "text", detail: Detail = "normal") -> str:
+        """The derivation in any format of `symq derive`."""
+        return render(self._report, format, detail)
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"<Derivation for {self._report.model}: {answer_text(self._answer)}>"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {answer_latex(self._answer)}$"
+
+
+class Model:
+    """A queueing model. `symq.model` makes one."""
+
+    def __init__(self, questions: Questions) -> None:
+        self._questions = questions
+
+    @property
+    def name(self) -> str:
+        return self._questions.system.name
+
+    @property
+    def parameters(self) -> list[str]:
+        """The names of the parameters that have no fixed value."""
+        system = self._questions.system
+        return list(dict.fromkeys(symbol.name for symbol in system.parameters.values() if symbol not in system.fixed))
+
+    @property
+    def quantities(self) -> list[str]:
+        return list(self._questions.solver.quantities)
+
+    def derive(self, quantity: str, /, **values: object) -> Derivation:
+        """Derive a quantity. Values add a worked example, and pick the case where there are several."""
+        return Derivation(self._questions.report([quantity], self._questions.values(values.items())))
+
+    def evaluate(self, quantity: str, /, **values: object) -> float:
+        """The value of a quantity. A condition, such as `stability`, gives True or False."""
+        ((_, value),) = self._questions.evaluate([quantity], self._questions.values(values.items()), _FLOAT_DIGITS)
+        return float(value) if isinstance(value, Expr) else bool(value)
+
+    def lambdify(self, quantity: str, /) -> Callable[..., Any]:
+        """A function of keyword arguments, which broadcast as in NumPy."""
+        from symq.export.pointwise import broadcasting
+
+        self._questions.solver.quantity(quantity)
+        return broadcasting(lambda **point: self.evaluate(quantity, **point))
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name} with the parameters {', '.join(self.parameters) or '(none)'}>"
+
+
+def model(name: str, /, **settings: object) -> Model:
+    """A model by its Kendall notation or its name, as `symq list` shows them.
+
+    The keywords are the model's options (`birth`, `death`, `capacity`, `servers`, `join`) and values to fix (`c=2`).
+    """
+    options = {option.name: settings.pop(option.name, None) for option in fields(Options)}
+    return Model(Questions(name, options, settings.items()))

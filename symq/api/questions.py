@@ -1,0 +1,80 @@
+"""The questions that can be put to a model, shared by the Python interface and the command line."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Basic
+from sympy.core.function import AppliedUndef
+
+from symq.core.document import Answer, Report, listed, prose
+from symq.core.errors import NoAnswer, NotComputable, SymqError
+from symq.core.expressions import free_in
+from symq.methods.report import report_of
+from symq.methods.solver import Solution, Solver, Unmet, Values, evaluated
+from symq.models.catalogue import Options, declare
+from symq.models.settings import read_settings
+from symq.rendering.numbers import number_text
+from symq.rendering.text_signs import prose_text, to_text
+
+Settings = Iterable[tuple[str, object]]
+_MOST_SERVERS_PUT_IN = 2
+
+
+class Questions:
+    def __init__(self, name: str, options: Mapping[str, object], fixed: Settings = ()) -> None:
+        if not isinstance(name, str):
+            raise SymqError(f"A model is named by a string, such as 'M/M/c', not by {type(name).__name__}.")
+        system = declare(name, Options(**options))
+        values = read_settings(system, fixed)
+        if added := [sp.Eq(symbol, value) for symbol, value in values.items() if symbol not in system.fixed and value]:
+            servers = system.parameters.get("c")
+            if servers in values and values[servers] <= _MOST_SERVERS_PUT_IN:
+                system = system.with_values({servers: values[servers]})
+            system = replace(system, story=prose("{} Here {}.", system.story, listed(added)))
+        self.system = replace(system, fixed=values)
+        self.solver = Solver(self.system)
+
+    def values(self, settings: Settings) -> Values:
+        return read_settings(self.system, settings)
+
+    def solve(self, names: Sequence[str], values: Values) -> list[Solution]:
+        try:
+            return self.solver.solve(list(dict.fromkeys(names)), values)
+        except Unmet as unmet:
+            used = [symbol for symbol in values if symbol in free_in(unmet.condition)]
+            place = ", ".join(f"{symbol} = {number_text(values[symbol], 12)}" for symbol in used)
+            raise NoAnswer(f"{unmet.failure}: that needs {to_text(unmet.condition)}, which fails at {place}.") from None
+
+    def usual(self, values: Values, numeric: bool = False) -> list[str]:
+        """The usual measures; for `numeric`, only those that are numbers once the parameters are."""
+        return [
+            name
+            for name, quantity in self.solver.quantities.items()
+            if quantity.usual
+            and not (
+                numeric
+                and (name == "stability" or any(self.system.argument(a) not in values for a in quantity.arguments))
+            )
+        ]
+
+    def report(self, names: Sequence[str], values: Values) -> Report:
+        return report_of(self.solve(names or self.usual(values), values), values)
+
+    def evaluate(self, names: Sequence[str], values: Values, digits: int) -> list[tuple[Answer, Basic]]:
+        answers = [self.solve([name], values)[0].answer for name in names or self.usual(values, numeric=True)]
+        return [(answer, self._value(answer, values, digits)) for answer in answers]
+
+    def _value(self, answer: Answer, values: Values, digits: int) -> Basic:
+        parts = sp.Tuple(answer.result, *answer.conditions)
+        if general := sorted({member.name for member in parts.atoms(AppliedUndef)}):
+            names = prose_text(listed([f"{name}_n" for name in general]))
+            advice = f"'symq list {self.system.name}' shows the options that give them"
+            raise SymqError(f"{answer.quantity} has no number while {names} stay general; {advice}.")
+        if missing := sorted(symbol.name for symbol in free_in(parts) - values.keys()):
+            names = prose_text(listed(missing))
+            raise SymqError(f"A value is missing: {answer.quantity} of {self.system.name} needs {names}.")
+        try:
+            return evaluated(answer.result, values, digits)
+        except NotComputable as error:
+            raise NotComputable(f"{answer.quantity} cannot be computed at these values: {error}.") from None

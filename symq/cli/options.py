@@ -1,0 +1,34 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from symq.core.errors import SymqError, quoted
+
+_MODEL_OPTIONS = (
+    ("--birth", "EXPR", "Birth rate in the state n, for birth-death."),
+    ("--death", "EXPR", "Death rate in the state n, for birth-death."),
+    ("--capacity", "K", "The most customers in the system: a number or a letter."),
+    ("--servers", "C", "Number of servers of a named model: a number, a letter or inf."),
+    ("--join", "EXPR", "Probability that an arrival joins in the state n, for balking."),
+)
+
+set_option = click.option(
+    "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Give a parameter a value, such as lambda=1/3."
+)
+
+
+def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for name, metavar, text in reversed(_MODEL_OPTIONS):
+        command = click.option(name, metavar=metavar, help=text)(command)
+    return command
+
+
+def pairs(settings: Iterable[str], option: str = "--set") -> list[tuple[str, str]]:
+    split = [setting.partition("=") for setting in settings]
+    for name, sign, _ in split:
+        if not sign or not name.strip():
+            raise SymqError(f"{option} takes NAME=VALUE, such as lambda=3, not {quoted(name + sign)}.")
+    return [(name.strip(), value) for name, _, value in split]

@@ -1,0 +1,112 @@
+"""The worked example: each formula, the numbers put in, and the result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Basic
+from sympy.core.function import AppliedUndef
+
+from symq.core.display import Between, Cases, Filled, plain
+from symq.core.document import Equation, Paragraph, Section, Step, listed, prose
+from symq.core.expressions import free_in, is_name, names_in, rebuilt, substitute, walk
+from symq.core.work import Work
+from symq.methods.solver import Solution, Values, evaluated, holds, is_numeric
+
+# Later lines are checked from the numbers of earlier ones, so these carry digits to spare.
+_DIGITS = 50
+
+
+def worked_example(solutions: Sequence[Solution], values: Values) -> Section | None:
+    work = solutions[0].work
+    equations = [solution.answer.equation for solution in solutions]
+    used = work.scope.parameters_of(*(plain(equation.rhs) for equation in equations))
+    given = [sp.Eq(name, Filled(name, value), evaluate=False) for name, value in values.items() if name in used]
+    example = _Example(work, values)
+    for equation in equations if given else ():
+        if isinstance(equation.rhs, sp.Expr):
+            example.show(equation.lhs, equation.rhs, equation)
+    if not example.lines:
+        return None
+    return Section(prose("Worked example"), [Paragraph(prose("Take {}. Then", listed(given))), *example.lines])
+
+
+class _Example:
+    def __init__(self, work: Work, values: Values) -> None:
+        self.work, self.values = work, values
+        self.numbers: dict[Basic, Basic] = dict(values)  # Of the parameters, and of the names worked out so far.
+        self.lines: list[Equation] = []
+        self._seen: set[Basic] = set()
+
+    def show(self, name: Basic, formula: Basic, source: Equation) -> None:
+        """Work out one formula, after the names in it."""
+        if name in self._seen:
+            return
+        self._seen.add(name)
+        where = source.where if name == source.lhs else None
+        inside = None if where is None else holds(plain(where), self.values)
+        formula = self._in_case(self._without_sequences(sp.S.Zero if inside is False else formula))
+        scope = self.work.scope
+        for part in dict.fromkeys(walk(formula)):
+            key = scope.key_of(part) if is_name(part) else None
+            if key is not None and is_numeric(scope.unfold(part), self.values):
+                origin = self.work.origins[key]
+                self.show(part, origin.rhs if part == origin.lhs else scope.opened(part, {key}), origin)
+        shown = substitute(name, self.values) if isinstance(name, AppliedUndef) else name
+        steps = [replace(source.steps[-1], lhs=shown, rhs=formula, reason=prose("by {}", source))]
+        steps[0] = replace(steps[0], relation=source.relation)
+        filled = _filled(formula, self.numbers)
+        if filled != formula and not is_name(formula):
+            status = self.work.check(substitute(plain(formula), self.numbers), filled)
+            steps.append(Step(formula, filled, prose("putting in the numbers"), status))
+        if is_numeric(scope.unfold(formula), self.values):
+            self.lines.append(Equation(self._with_value(name, steps), is_example=True))
+        elif len(steps) > 1:
+            case = None if where is None or inside else _filled(where, self.numbers)
+            self.lines.append(Equation(steps, where=case, is_example=True))
+
+    def _with_value(self, name: Basic, steps: list[Step]) -> list[Step]:
+        value = self.numbers[name] = evaluated(self.work.scope.unfold(steps[0].rhs), self.values, _DIGITS)
+        if steps[-1].rhs.is_Number:
+            return steps
+        verdict = self.work.kernel.judge_at(steps[-1].rhs, value, self.values)
+        if verdict.outcome != "proved" and verdict.outcome != "tested":
+            # With the numbers in, the formula is 0/0 or cancels; its value is a limit.
+            return [*steps[:1], Step(steps[0].rhs, Filled(name, value), prose("as a limit"), "tested", "≈")]
+        is_short = value.is_Rational and (value.q <= 30 or 10**6 % value.q == 0) and abs(value.p) < 10**12
+        is_exact = value is sp.oo or (is_short and (abs(value.p) <= 999 or 10**6 % value.q == 0))
+        return [*steps, Step(steps[-1].rhs, Filled(name, value), (), verdict.outcome, "=" if is_exact else "≈")]
+
+    def _without_sequences(self, formula: Basic) -> Basic:
+        """Inside a sum, π_n has no single value: its formula takes its place."""
+        scope = self.work.scope
+        while True:
+            inner = (name for name in names_in(formula) if not free_in(name) <= free_in(formula))
+            if not (keys := {scope.key_of(name) for name in inner} - {None}):
+                return formula
+            formula = scope.opened(formula, keys)
+
+    def _in_case(self, formula: Basic) -> Basic:
+        """The formula without the cases that the values rule out."""
+        if isinstance(formula, Cases | sp.Piecewise):
+            for value, condition in (case.args for case in formula.args):
+                applies = holds(self.work.scope.unfold(condition), self.values)
+                if applies is None:
+                    return Cases(*((self._in_case(case.args[0]), case.args[1]) for case in formula.args))
+                if applies:
+                    return self._in_case(value)
+        return formula if is_name(formula) else rebuilt(formula, [self._in_case(part) for part in formula.args])
+
+
+def _filled(formula: Basic, numbers: Mapping[Basic, Basic]) -> Basic:
+    if formula in numbers:
+        return Filled(formula, numbers[formula])
+    if is_name(formula) or not formula.args or isinstance(formula, Between):
+        return substitute(formula, numbers)
+    if isinstance(formula, sp.Sum | sp.Product | sp.Integral):
+        inner = {name: value for name, value in numbers.items() if formula.limits[0][0] not in free_in(name)}
+        return rebuilt(formula, [_filled(formula.function, inner), *(substitute(at, inner) for at in formula.limits)])
+    parts = [_filled(part, numbers) for part in formula.args]
+    if formula.is_Relational or isinstance(formula, sp.Min | sp.Max):
+        return formula.func(*parts, evaluate=False)
+    return rebuilt(formula, parts)

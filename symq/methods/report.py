@@ -1,0 +1,64 @@
+"""Put the sections behind several answers together, each once, and explain the notation where it first appears."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from symq.core.display import CDOTS, Factors, plain
+from symq.core.document import Block, Equation, Paragraph, Prose, Report, Section, prose
+from symq.core.expressions import free_in, ranged
+from symq.core.symbols import index, positive
+from symq.methods.example import worked_example
+from symq.methods.solver import Solution, Values, evaluated, is_numeric
+
+
+def report_of(solutions: Sequence[Solution], values: Values) -> Report:
+    model = solutions[0].work.model
+    sections = _explained(list(dict.fromkeys(s for solution in solutions for s in solution.answer.sections)))
+    if example := worked_example(solutions, values):
+        sections.append(example)
+    answers = [
+        replace(answer, value=evaluated(answer.result, values, 20))
+        if values and is_numeric(answer.result, values)
+        else answer
+        for answer in (solution.answer for solution in solutions)
+    ]
+    work = solutions[0].work
+    forms = [plain(step.rhs) for answer in answers for step in answer.equation.steps[-answer.equation.forms :]]
+    used = free_in(sp.Tuple(*forms))
+    meanings = [sp.Eq(name, work.origins[name].rhs, evaluate=False) for name in work.abbreviations if name in used]
+    return Report(model.name, model.title, tuple(sections), tuple(answers), tuple(meanings))
+
+
+def _notation(function: type) -> Prose:
+    v, y, m = positive("v"), positive("y"), index("m")
+    if function is sp.RisingFactorial:
+        return prose(
+            "{} is the rising factorial", sp.Eq(sp.rf(v, m), Factors(v, v + 1, CDOTS, v + m - 1), evaluate=False)
+        )
+    if function is sp.lowergamma:
+        integral = sp.Integral(positive("u") ** (v - 1) * sp.exp(-positive("u")), (positive("u"), 0, y))
+        return prose("{} is the lower incomplete gamma function", sp.Eq(sp.lowergamma(v, y), integral, evaluate=False))
+    if function is sp.besseli:
+        series = ranged(sp.Sum, (y / 2) ** (2 * m + v) / (sp.factorial(m) * sp.gamma(m + v + 1)), (m, 0, sp.oo))
+        return prose("{} is the modified Bessel function", sp.Eq(sp.besseli(v, y), series, evaluate=False))
+    if function is sp.LambertW:
+        return prose("{} is the principal branch of Lambert's function", sp.LambertW(y))
+    return prose("{} with its two subscripts is the generalised hypergeometric function", positive("F"))
+
+
+def _explained(sections: list[Section]) -> list[Section]:
+    pending = [sp.RisingFactorial, sp.lowergamma, sp.besseli, sp.LambertW, sp.hyper]
+    explained = []
+    for section in sections:
+        blocks: list[Block] = []
+        for block in section.blocks:
+            blocks.append(block)
+            for function in list(pending) if isinstance(block, Equation) else ():
+                kinds = (function, sp.FallingFactorial) if function is sp.RisingFactorial else (function,)
+                if any(step.rhs.has(*kinds) for step in block.steps):  # type: ignore[union-attr]
+                    pending.remove(function)
+                    blocks.append(Paragraph(prose("Here {}.", _notation(function))))
+        explained.append(Section(section.title, blocks))
+    return explained

@@ -1,0 +1,174 @@
+"""Answers for one model: pick the derivation whose conditions hold at the given values, and evaluate it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from symq.core import symbols
+from symq.core.display import Between
+from symq.core.document import Answer, Equation
+from symq.core.errors import EmptySystem, NoAnswer, NotComputable, SymqError, unknown_name
+from symq.core.expressions import free_in, names_in, substitute
+from symq.core.facts import conjuncts
+from symq.core.numeric import as_sympy, value_at
+from symq.core.work import Work
+from symq.methods.conditions import cleared
+from symq.methods.quantity import Quantity
+from symq.methods.registry import quantities_of
+from symq.models.system import System
+
+Values = Mapping[Symbol, Expr]
+MAX_ORDER = 12
+_MOST_KEPT_CASES = 8
+
+
+@dataclass(frozen=True)
+class Solution:
+    answer: Answer
+    work: Work
+    failures: dict[Basic, str]  # By condition. Outside a condition that is not here, another derivation holds.
+
+
+class Unmet(SymqError):
+    """A condition fails at the given values. The caller words it, as only the caller can print formulas."""
+
+    def __init__(self, failure: str, condition: Basic, values: Values) -> None:
+        super().__init__(failure)
+        self.failure, self.condition, self.values = failure, condition, values
+
+
+@dataclass
+class Solver:
+    model: System
+    _works: list[Work] = field(default_factory=list)
+    _solutions: dict[tuple[Work, str, Expr | None], Solution] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.quantities = quantities_of(self.model)
+
+    def quantity(self, name: str) -> Quantity:
+        if not isinstance(name, str) or name not in self.quantities:
+            raise unknown_name("quantity", str(name), self.quantities, f"'symq list {self.model.name}' shows them all.")
+        return self.quantities[name]
+
+    def solve(self, names: Sequence[str], values: Values) -> list[Solution]:
+        """Solutions that share one derivation, and whose conditions do not fail at the values."""
+        for name in names:
+            self.quantity(name)
+        for requirement in self.model.requirements:
+            if holds(requirement.condition, values) is False:
+                raise Unmet(requirement.failure, requirement.condition, values)
+        self.model.check_values(values)
+        zeros = {symbol: value for symbol, value in values.items() if value == 0 and symbol.is_positive}
+        if zeros and (found := self._specialised(names, values, zeros, optional=True)):
+            return found
+        for work in self._works:
+            if found := self._within(work, names, values):
+                return found
+        work = self._new_work(self.model, values)
+        if found := self._within(work, names, values):
+            self._works = [*self._works[: _MOST_KEPT_CASES - 1], work]
+            return found
+        rates = {
+            symbol: values[symbol]
+            for symbol in self.model.parameters.values()
+            if symbol in values and not symbol.is_integer
+        }
+        if found := self._specialised(names, values, rates):
+            return found
+        raise NoAnswer("These values lie on a boundary between two cases; give a value to every parameter.")
+
+    def _new_work(self, model: System, values: Values) -> Work:
+        arguments = (model.argument(usual).name for usual in symbols.ARGUMENTS)
+        return Work(model, [*model.parameters, *arguments], values)
+
+    def _specialised(
+        self, names: Sequence[str], values: Values, put_in: Values, optional: bool = False
+    ) -> list[Solution] | None:
+        try:
+            return self._within(self._new_work(self.model.with_values(put_in), values), names, values)
+        except EmptySystem:
+            if optional:
+                return None  # The general formulas still have a limit.
+            raise
+
+    def _within(self, work: Work, names: Sequence[str], values: Values) -> list[Solution] | None:
+        solutions = []
+        for name in names:
+            solution = self._solution(work, name, values)
+            for condition in solution.answer.conditions:
+                if holds(condition, values) is False:
+                    if condition in solution.failures:
+                        raise Unmet(solution.failures[condition], condition, values)
+                    return None
+            solutions.append(solution)
+        return solutions
+
+    def _solution(self, work: Work, name: str, values: Values) -> Solution:
+        quantity, order = self.quantities[name], None
+        if symbols.k in quantity.arguments:
+            order = values.get(self.model.argument(symbols.k), self.model.argument(symbols.k))
+            if order.is_Integer and order > MAX_ORDER:
+                raise SymqError(f"The order of a moment is limited to {MAX_ORDER}, but it is {order}.")
+        key = (work, name, order)
+        if key in self._solutions:
+            return self._solutions[key]
+        arguments = () if order is None else (order,)
+        equation, support = work.run(("answer", name, order), lambda: quantity.derive(work, *arguments))
+        fixed = self.model.fixed
+        stated = {condition: substitute(cleared(work, condition), fixed) for condition in support.conditions}
+        answer = Answer(
+            name,
+            quantity.description,
+            equation,
+            substitute(_result(work, equation), fixed),
+            conjuncts(*stated.values()),
+            tuple(support.sections),
+            support.approximate,
+            support.notes,
+        )
+        failures = {
+            part: work.failures[condition]
+            for condition in stated.keys() & work.failures.keys()
+            for part in conjuncts(stated[condition])
+        }
+        solution = Solution(answer, work, failures)
+        if work in self._works:
+            self._solutions[key] = solution
+        return solution
+
+
+def _result(work: Work, equation: Equation) -> Basic:
+    result = work.scope.unfold(equation.rhs)
+    if isinstance(equation.where, Between) and equation.where.args[2] is not sp.oo:
+        _, state, last = equation.where.args
+        return sp.Piecewise((result, state <= last), (0, True), evaluate=False)
+    return result
+
+
+def holds(condition: Basic, values: Values) -> bool | None:
+    """None if a value is missing."""
+    if not names_in(condition) <= values.keys() and not (condition.has(sp.Sum) and is_numeric(condition, values)):
+        condition = substitute(condition, values)
+        return bool(condition) if condition in (sp.true, sp.false) else None
+    return bool(evaluated(condition, values, 20))
+
+
+def is_numeric(expr: Basic, values: Values) -> bool:
+    return free_in(expr) <= values.keys() and not expr.has(AppliedUndef)
+
+
+def evaluated(expr: Basic, values: Values, digits: int) -> Basic:
+    """The value, or its limit where a formula is 0/0 because a parameter is 0."""
+    try:
+        return as_sympy(value_at(expr, values, digits), digits)
+    except NotComputable:
+        zeros = [symbol for symbol in free_in(expr) if values[symbol] == 0 and not symbol.is_integer]
+        if not zeros or not isinstance(expr, Expr):
+            raise
+    small = sp.Dummy(positive=True)
+    limit = sp.Limit(substitute(expr, dict.fromkeys(zeros, small)), small, 0)
+    return as_sympy(value_at(limit, values, digits), digits)

@@ -1,0 +1,1 @@
+"""Views of a derivation: LaTeX, text, JSON and PDF."""
