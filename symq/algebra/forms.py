@@ -157,6 +157,7 @@ def _collected(factor: Expr) -> Expr:
     return min(base, *forms, key=lambda form: size(form) - 3 * (form == forms[0])) ** exponent
 
 
+@lru_cache(maxsize=4096)
 def merged(expr: Expr) -> Expr:
     """Join the powers of each base, cancel neighbouring factorials, and turn brackets positive."""
     if expr.is_Add:
@@ -248,6 +249,7 @@ class _LightTraffic(dict[Basic, Basic]):
         return sp.Integer(10) if name.startswith("mu") else sp.Rational(1, 2 if name == "z" else 50)
 
 
+@lru_cache(maxsize=1024)
 def _is_negative_in_light_traffic(expr: Expr) -> bool:
     if not any(term.could_extract_minus_sign() for term in expr.args):
         return False

@@ -41,7 +41,7 @@ class Ratio(Layout):
         return parts[0] / parts[1]
 
 
-class Inverse(Layout):
+class Reciprocal(Layout):
     """One over a long expression, written [x]^-1."""
 
     def meaning(self, *parts: Basic) -> Basic:

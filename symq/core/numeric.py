@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -255,13 +256,19 @@ _BINDERS: dict[Any, Callable[[Evaluator, Basic, frozenset[Basic]], Compiled]] = 
 }
 
 
+@lru_cache(maxsize=6)
+def _shared(point: tuple[tuple[Basic, Value], ...], digits: int) -> Evaluator:
+    """Quantities at one point share their long sums."""
+    return Evaluator(dict(point), digits)
+
+
 def value_at(
     expr: Basic, point: Mapping[Basic, Value], digits: int = 17, definitions: Definitions | None = None
 ) -> Value:
     """The value to `digits` digits. The precision is raised until two agree, so cancellation cannot pass unseen."""
     working, previous, zeros = digits + 12, None, 0
     while working <= _MAX_WORKING_DIGITS + digits:
-        evaluator = Evaluator(point, working, definitions)
+        evaluator = Evaluator(point, working, definitions) if definitions else _shared(tuple(point.items()), working)
         value, mp = evaluator(expr), evaluator.numbers.mp
         if is_exact(value) or isinstance(value, bool) or mp.isinf(value):
             return value

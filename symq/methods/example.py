@@ -57,7 +57,10 @@ class _Example:
         steps[0] = replace(steps[0], relation=source.relation)
         filled = _filled(formula, self.numbers)
         if filled != formula and not is_name(formula):
-            status = self.work.check(substitute(plain(formula), self.numbers), filled)
+            # Letters stand in for the fractions and decimals, so that the two sides are compared exactly.
+            letters = {value: sp.Dummy(positive=True) for value in self.numbers.values() if not value.is_Integer}
+            exact = {name: letters.get(value, value) for name, value in self.numbers.items()}
+            status = self.work.check(substitute(plain(formula), exact), _filled(formula, exact))
             steps.append(Step(formula, filled, prose("putting in the numbers"), status))
         if is_numeric(scope.unfold(formula), self.values):
             self.lines.append(Equation(self._with_value(name, steps), is_example=True))

@@ -25,7 +25,8 @@ def put_in(work: Work, chain: Chain, with_sums: bool = False) -> None:
         return
     opened = resolved(work.scope.unfold(last, keep=work.abbreviations), work.facts)
     new_sums = not opened.atoms(sp.Sum, sp.Product) <= last.atoms(sp.Sum, sp.Product)
-    if size(opened) > _NOT_WORTH_TIDYING or (new_sums and not with_sums and size(opened) > 3 * _ALWAYS_SHORT):
+    might_cancel = not opened.has(sp.Piecewise) and size(opened) <= 3 * _ALWAYS_SHORT
+    if size(opened) > _NOT_WORTH_TIDYING or (new_sums and not with_sums and not might_cancel):
         return
     form = min((tidy(variant, work.facts) for variant in _with_abbreviations(work, opened)), key=size)
     new_sums = len(form.atoms(sp.Sum)) > len(last.atoms(sp.Sum))

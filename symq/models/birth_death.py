@@ -45,7 +45,7 @@ class BirthDeath(System):
                 fault = (
                     f"The birth rate is negative in state {state}" if joining < 0
                     else f"The death rate is negative in state {state + 1}" if leaving < 0
-                    else f"The joining probability is more than 1 in state {state}" if joining > arriving
+                    else f"The joining probability is more than 1 in state {state}" if at.numbers.sign_of_difference(joining, arriving) > 0
                     else None
                 )  # fmt: skip
             except (ZeroDivisionError, TypeError, ValueError):

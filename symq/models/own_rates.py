@@ -14,6 +14,7 @@ from symq.core.symbols import count, n, positive, unused_name
 from symq.models.birth_death import BirthDeath
 from symq.models.markovian import GENERAL_BIRTH, GENERAL_DEATH
 from symq.reading.expressions import read_expression
+from symq.reading.names import GREEK
 from symq.reading.values import read_value
 
 _ALWAYS_WHOLE = ("c", "K", "N")
@@ -34,6 +35,7 @@ def read_rates(texts: dict[str, object], whole: Collection[str] = ()) -> dict[st
     known = {*_ALWAYS_WHOLE, *whole}
     rates = read_all(known)
     found = {threshold.name for rate in rates.values() for threshold in _thresholds(rate) if threshold.is_Symbol}
+    found = {name for name in found if name.partition("_")[0] not in GREEK}  # Greek letters are rates.
     return rates if found <= known else read_all(known | found)
 
 

@@ -8,7 +8,7 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
 from symq.algebra.forms import size
-from symq.core.display import Cases, Filled, Inverse, Layout, Terms, plain
+from symq.core.display import Cases, Filled, Reciprocal, Layout, Terms, plain
 from symq.core.expressions import Opaque, free_in, transformed, walk
 
 RANGED = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, sp.Subs)
@@ -164,4 +164,4 @@ def stands_below(power: Expr) -> bool:
 
 
 def is_long_inverse(expr: Basic) -> bool:
-    return isinstance(expr, Inverse) or (expr.is_Pow and expr.exp == -1 and expr.base.has(sp.Sum))
+    return isinstance(expr, Reciprocal) or (expr.is_Pow and expr.exp == -1 and expr.base.has(sp.Sum))

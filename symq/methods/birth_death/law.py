@@ -6,7 +6,7 @@ from symq.algebra.convergence import growth
 from symq.algebra.forms import merged, size, tidy
 from symq.core import symbols
 from symq.core.chain import gap
-from symq.core.display import Cases, Inverse, factors, plain
+from symq.core.display import Cases, Reciprocal, factors, plain
 from symq.core.document import Equation, prose
 from symq.core.expressions import ranged
 from symq.core.work import Work, derived
@@ -35,11 +35,11 @@ def empty_probability(work: Work[BirthDeath]) -> Equation:
     )
     mass, found = ranged(sp.Sum, known.w(n), everywhere), total(work, sp.S.One)
     line = work.chain(known.empty)
-    line.follows(Inverse(mass), prose("by {} and {}", known.product_formula, one.equation), gap(one.equation) / mass)
+    line.follows(Reciprocal(mass), prose("by {} and {}", known.product_formula, one.equation), gap(one.equation) / mass)
     if not found.written.has(sp.Product) or len(known.pieces) > 1 or known.pieces[0].ratio.constant != 1:
-        line.equals(Inverse(found.written), work.by(known.w(n)))
+        line.equals(Reciprocal(found.written), work.by(known.w(n)))
     if found.reason:
-        line.attempt(Inverse(found.summed), found.reason)
+        line.attempt(Reciprocal(found.summed), found.reason)
     form = tidy(line.last, work.facts)
     if (not form.has(sp.Sum) and size(form) <= size(plain(line.last))) or isinstance(form, Cases):
         line.attempt(form, "simplifying")

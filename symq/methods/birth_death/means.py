@@ -89,6 +89,10 @@ def mean_number(work: Work[BirthDeath]) -> Equation:
     return finish(work, solved)
 
 
+def _has_mean(work: Work[BirthDeath]) -> bool:
+    return mean_number(work).rhs is not sp.oo
+
+
 def _by_cut_equations(work: Work[BirthDeath], line: Chain, piece: Series, mass: Expr) -> Chain | None:
     """Σ (n − low) π_n over a piece of total probability `mass`. With linear rates, the cut equations sum to it."""
     n, pi, mean = piece.variable, weights(work).pi, line.equation.lhs
@@ -136,7 +140,7 @@ def mean_queue(work: Work[BirthDeath]) -> Equation:
     if nobody_waits(work):
         work.say("Every customer in the system has a server, so the queue is always empty:")
         return work.chain(name).define(sp.S.Zero, "nobody waits").result()
-    everybody = mean_number(work).lhs if servers == 1 and len(known.pieces) == 1 else None
+    everybody = mean_number(work).lhs if servers == 1 and len(known.pieces) == 1 and _has_mean(work) else None
     work.say("In a state {} there are {} customers waiting, and otherwise none:", sp.Ge(n, servers), n - servers)
     line = work.chain(name).define(over_law(work, n - servers, servers))
     if everybody is not None:
@@ -154,7 +158,7 @@ def mean_queue(work: Work[BirthDeath]) -> Equation:
 def linear_mean(work: Work[BirthDeath], rate: Expr, high: Expr) -> Expr | None:
     """Σ rate(n) π_n from 0 to `high`, which is the top or just below it, if the rate is linear."""
     chain, line = process(work), linear_parts(rate, process(work).n)
-    if line is None:
+    if line is None or (line[1] and not _has_mean(work)):
         return None
     lost = 0 if high == chain.top else substitute(rate, {chain.n: chain.top}) * weights(work).pi(chain.top)
     return tidy(line[0] + (line[1] * mean_number(work).lhs if line[1] else 0) - lost, work.facts)
@@ -173,7 +177,7 @@ def throughput(work: Work[BirthDeath]) -> Equation:
     uses_mean = n in free_in(chain.births[0].value)
     if linear is not None and not (uses_mean and death is not None and death[0] == 0):
         line.equals(linear, work.by(mean_number(work).lhs) if uses_mean else "the probabilities sum to 1")
-    elif death is not None:
+    elif death is not None and (not death[1] or _has_mean(work)):
         line.equals(over_law(work, chain.death(n), 1), prose("by {}", balance(work).cut))
         departures = death[0] * (1 - known.empty) + (death[1] * mean_number(work).lhs if death[1] else 0)
         line.equals(departures, "the probabilities sum to 1" if not death[1] else work.by(departures))

@@ -72,9 +72,15 @@ def utilization(work: Work[BirthDeath]) -> Equation:
     return finish(work, line.equals(tidy(busy.rhs / servers, work.facts), work.by(busy.lhs)))
 
 
+def _finite_throughput(work: Work[BirthDeath]) -> Expr:
+    if throughput(work).rhs is sp.oo:
+        raise NoAnswer("Customers are admitted at an infinite mean rate, so Little's law gives no mean time.")
+    return throughput(work).lhs
+
+
 @derived
 def mean_time(work: Work[BirthDeath]) -> Equation:
-    number, rate = mean_number(work).lhs, throughput(work).lhs
+    number, rate = mean_number(work).lhs, _finite_throughput(work)
     rates = service_and_patience(work)
     wait = mean_wait(work).lhs if rates and not rates[1] and len(weights(work).pieces) > 1 else None
     work.section("The mean time in the system")
@@ -87,7 +93,7 @@ def mean_time(work: Work[BirthDeath]) -> Equation:
 
 @derived
 def mean_wait(work: Work[BirthDeath]) -> Equation:
-    number, rate = mean_queue(work).lhs, throughput(work).lhs
+    number, rate = mean_queue(work).lhs, _finite_throughput(work)
     servers, rates = work.model.servers, service_and_patience(work)
     waits = waiting_probability(work).lhs if is_erlang_delay_system(work) else None
     work.section("The mean wait")

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from symq.algebra.convergence import Convergence, Growth, convergence, growth
-from symq.algebra.forms import merged, tidy
+from symq.algebra.forms import tidy
 from symq.algebra.logic import both
 from symq.core.display import Ratio, Words, factors
 from symq.core.document import Equation, Table, listed, prose
@@ -63,10 +63,10 @@ def classification(work: Work[BirthDeath]) -> Classification:
     )
     birth, death = chain.births[-1].value, chain.deaths[-1].value
     previous = Ratio(factors(chain.birth(n - 1), w(n - 1)), factors(chain.birth(n), w(n)))
-    returning = merged(substitute(birth, {n: n - 1}) / birth / tail.ratio.expr)
+    returning = tidy(substitute(birth, {n: n - 1}) / birth / tail.ratio.expr)
     one, two = _tested(
         work,
-        [_Series(first, Ratio(w(n), w(n - 1)), merged(tail.ratio.expr)), _Series(second, previous, returning)],
+        [_Series(first, Ratio(w(n), w(n - 1)), tidy(tail.ratio.expr)), _Series(second, previous, returning)],
         tail.low + 1,
     )
     # If either rate grows at most linearly, S_2 diverges whenever S_1 converges.

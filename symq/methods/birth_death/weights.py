@@ -81,7 +81,7 @@ def _work_out(
     for span, piece in zip(spans, found.pieces, strict=True):
         states = Between(piece.low, n, piece.high)
         line = work.chain(w(n), where=states) if len(spans) > 1 else work.chain(w(n), over=states)
-        product = ranged(sp.Product, merged(substitute(piece.ratio.expr, {n: counter})), (counter, span.low, n))
+        product = ranged(sp.Product, tidy(substitute(piece.ratio.expr, {n: counter})), (counter, span.low, n))
         rates = [name(n) for name in (chain.birth_name, chain.death_name) if name in work.origins]
         line.equals(
             factors(w(piece.low) if piece.low != 0 else sp.S.One, product),

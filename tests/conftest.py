@@ -1,0 +1,14 @@
+import shlex
+
+import pytest
+from click.testing import CliRunner
+
+from symq.cli import commands
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Run a symq command line in an empty folder. An unexpected exception fails the test."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SYMQ_DEBUG", "1")
+    return lambda line, **options: CliRunner().invoke(commands, shlex.split(line), catch_exceptions=False, **options)

@@ -1,0 +1,81 @@
+import pytest
+import sympy as sp
+
+import symq
+from symq.api.questions import Questions
+from symq.core.symbols import K, c, lam, mu, n, positive
+from symq.rendering.formats import render
+from symq.rendering.latex_signs import escaped, to_latex
+from symq.rendering.text_signs import to_text
+from tests.cases import BIRTH_DEATH, each
+from tests.tex import assert_fits, needs_tex
+
+rho, a = positive("rho"), positive("a")
+
+
+@pytest.mark.parametrize(
+    ("expr", "latex", "text"),
+    [
+        (rho / (1 - rho), r"\frac{\rho}{1 - \rho}", "ρ/(1 - ρ)"),
+        (lam / (mu - lam), r"\frac{\lambda}{\mu - \lambda}", "λ/(μ - λ)"),
+        ((1 - rho) * rho**n, r"(1 - \rho) \rho^n", "(1 - ρ) ρ^n"),
+        (lam / (c * mu), r"\frac{\lambda}{c \mu}", "λ/(c μ)"),
+        (rho ** (K - c + 1), r"\rho^{K-c+1}", "ρ^(K-c+1)"),
+        (a**n / sp.factorial(n), r"\frac{a^n}{n!}", "a^n/n!"),
+        (2 * 3**n, r"2 \cdot 3^n", "2 · 3^n"),
+        (-1 / (n + 1), r"-\frac{1}{n + 1}", "-1/(n + 1)"),
+        (positive("rate_in"), r"\mathit{rate}_{\mathrm{in}}", "rate_in"),
+    ],
+)
+def test_textbook_forms(expr, latex, text):
+    assert (to_latex(expr), to_text(expr)) == (latex, text)
+
+
+def report(name, options, values, quantities=None):
+    questions = Questions(name, options)
+    return questions.report(quantities or list(questions.solver.quantities), questions.values(values.items()))
+
+
+GENERAL = {
+    "general": ("birth-death", {}, {}),
+    "general balking": ("balking", {}, {}),
+    "general and finite": ("birth-death", {"capacity": "K", "servers": "c"}, {}),
+    "long rates": (
+        "birth-death",
+        {"birth": "arrival_rate*(n+first)*(n+second)/(n+third)^3", "death": "mu_1 if n<3 else mu_2 if n<9 else mu_3*n"},
+        {},
+    ),
+}
+
+
+@needs_tex
+@each(BIRTH_DEATH | GENERAL)
+def test_every_report_compiles_and_fits(name, options, values):
+    assert_fits(render(report(name, options, values), "latex"))
+
+
+@needs_tex
+def test_fragments_of_every_detail_go_into_one_document():
+    parts = [
+        render(report(name, {}, {}, ["L", "W"]), "fragment", detail)
+        for name, detail in (("M/M/1", "brief"), ("M/M/c", "normal"), ("M/M/c/K", "full"))
+    ]
+    preamble = r"\documentclass{article}" + parts[0].splitlines()[0].partition("needs")[2]
+    assert_fits(preamble + "\n\\begin{document}\n" + "\n".join(parts) + "\\end{document}\n")
+
+
+@needs_tex
+def test_text_stays_text():
+    text = escaped(r"R&D 100% #1 a_b $x$ \input{secret} <é> ~^ 中")
+    assert "\\input" not in text
+    assert_fits(r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{lmodern}\begin{document}" + text + r"\end{document}")
+
+
+def test_brief_keeps_the_results_and_the_names_in_them():
+    brief = symq.model("M/M/c").derive("Lq").render(detail="brief")
+    assert all(f"{name} = " in brief for name in ("L_q", "π_0", "ρ", "a"))
+    assert "Σ_{n=c}" not in brief
+
+
+def test_output_is_deterministic():
+    assert symq.model("M/M/c/K").derive("L").latex() == symq.model("M/M/c/K").derive("L").latex()
