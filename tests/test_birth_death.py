@@ -11,7 +11,7 @@ import sympy as sp
 import symq
 from symq.models.catalogue import Options, declare
 from symq.models.settings import read_settings
-from symq.reference.birth_death import solve
+from symq.reference.birth_death import Solved
 from tests.cases import BIRTH_DEATH, each
 
 ARGUMENTS = {
@@ -27,7 +27,7 @@ CONDITIONS = ("stability", "null_recurrent", "transient")
 def assert_agrees(name, options, values, quantities=None):
     model, system = symq.model(name, **options), declare(name, Options(**options))
     point = {symbol: float(value) for symbol, value in read_settings(system, values.items()).items()}
-    reference = solve(system, point)
+    reference = Solved(system, point)
     for quantity in quantities or [q for q in model.quantities if q not in CONDITIONS]:
         for arguments in ARGUMENTS.get(quantity, [{}]):
             expected = pytest.approx(reference.quantity(quantity, **arguments), rel=1e-8, abs=1e-12)

@@ -104,5 +104,7 @@ def test_bad_input_gets_one_message(run, line, cause):
 
 
 def test_help_does_not_import_sympy():
-    result = subprocess.run([sys.executable, "-X", "importtime", "-m", "symq", "--help"], capture_output=True, text=True)
+    result = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "symq", "--help"], capture_output=True, text=True
+    )
     assert "derive" in result.stdout and "sympy" not in result.stderr

@@ -68,7 +68,11 @@ def test_fragments_of_every_detail_go_into_one_document():
 def test_text_stays_text():
     text = escaped(r"R&D 100% #1 a_b $x$ \input{secret} <é> ~^ 中")
     assert "\\input" not in text
-    assert_fits(r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{lmodern}\begin{document}" + text + r"\end{document}")
+    assert_fits(
+        r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{lmodern}\begin{document}"
+        + text
+        + r"\end{document}"
+    )
 
 
 def test_brief_keeps_the_results_and_the_names_in_them():

@@ -24,13 +24,15 @@ def test_a_product_with_one_factor_too_many_is_rejected(monkeypatch):
         symq.model("machine-repair").derive("p0")
 
 
-@pytest.mark.parametrize("spoiled", range(0, 14))
+@pytest.mark.parametrize("spoiled", range(14))
 def test_a_slip_in_any_step_of_algebra_is_rejected(monkeypatch, spoiled):
     right, seen = Chain.equals, []
 
     def equals(self, rhs, reason, relation="="):
         seen.extend([rhs] if relation == "=" else [])
-        return right(self, plain(rhs) * 1001 / 1000 if relation == "=" and len(seen) == spoiled + 1 else rhs, reason, relation)
+        return right(
+            self, plain(rhs) * 1001 / 1000 if relation == "=" and len(seen) == spoiled + 1 else rhs, reason, relation
+        )
 
     monkeypatch.setattr(Chain, "equals", equals)
     with pytest.raises(StepRejected, match="is false"):

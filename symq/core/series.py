@@ -50,7 +50,7 @@ def _trend(sizes: list[Value], numbers: Arithmetic) -> str | None:
     if late <= 1 and (late <= 1.999 * early or abs(late - early) <= abs(early) / 20):
         return "grows" if late <= 0 or abs(late - early) <= abs(early) / 20 else None
     # Between the decay of a power, where both are equal, and that of a geometric series, where late is double.
-    return "falls slowly" if 1.01 < late < 40 and 0.95 * early < late else None
+    return "falls slowly" if 1.01 < late < 40 and 0.95 * early < late < 1.9 * early else None
 
 
 def _accelerated(terms_at: Callable[[Arithmetic], Terms], start: int, digits: int) -> Value | None:

@@ -8,7 +8,7 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
 from symq.algebra.forms import size
-from symq.core.display import Cases, Filled, Reciprocal, Layout, Terms, plain
+from symq.core.display import Cases, Filled, Layout, Reciprocal, Terms, plain
 from symq.core.expressions import Opaque, free_in, transformed, walk
 
 RANGED = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, sp.Subs)
