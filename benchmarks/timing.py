@@ -8,7 +8,7 @@ import tempfile
 import time
 from statistics import median
 
-REPEATS = 5
+REPEATS = 3
 BASELINE = [sys.executable, "-c", "import sympy"]
 
 

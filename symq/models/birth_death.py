@@ -42,12 +42,13 @@ class BirthDeath(System):
                 joining, leaving, arriving = birth({n: state}), death({n: state + 1}), attempts({n: state})
                 if joining == 0:
                     return
-                fault = (
-                    f"The birth rate is negative in state {state}" if joining < 0
-                    else f"The death rate is negative in state {state + 1}" if leaving < 0
-                    else f"The joining probability is more than 1 in state {state}" if at.numbers.sign_of_difference(joining, arriving) > 0
-                    else None
-                )  # fmt: skip
+                too_many = at.numbers.sign_of_difference(joining, arriving) > 0
+                faults = {
+                    f"The birth rate is negative in state {state}": joining < 0,
+                    f"The death rate is negative in state {state + 1}": leaving < 0,
+                    f"The joining probability is more than 1 in state {state}": too_many,
+                }
+                fault = next((fault for fault, found in faults.items() if found), None)
             except (ZeroDivisionError, TypeError, ValueError):
                 fault = f"The rates between states {state} and {state + 1} are not finite real numbers"
             if fault:
