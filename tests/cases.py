@@ -1,6 +1,9 @@
-"""The birth-death models that the tests go through, each with values inside its conditions."""
+"""The models that the tests go through, each with values inside its conditions."""
 
 import pytest
+
+from symq.models.catalogue import Options, declare
+from symq.models.settings import read_settings
 
 RATES = {"lam": 1.3, "mu": 1.7}
 
@@ -36,7 +39,32 @@ BIRTH_DEATH = {
     "root": _own("lambda", "mu*sqrt(n)"),
     "falling to zero": _own("max(lambda-n*theta,0)", "mu", {**RATES, "theta": 0.3}),
 }
+SERVICES = {
+    "D": ("M/D/1", {}, RATES),
+    "E_2": ("M/E_2/1", {}, RATES),
+    "E_k": ("M/E_k/1", {}, {**RATES, "k": 4}),
+    "H_2": ("M/H_2/1", {}, {"lam": 0.8, "p": 0.3, "mu_1": 0.9, "mu_2": 3}),
+    "gamma": ("M/G/1", {"service": "gamma(a,b)"}, {"lam": 0.8, "a": 2.5, "b": 3}),
+    "uniform": ("M/G/1", {"service": "uniform(a,b)"}, {"lam": 0.8, "a": 0.2, "b": 1.3}),
+    "uniform from 0": ("M/G/1", {"service": "uniform(a,b)"}, {"lam": 0.8, "a": 0, "b": 1.3}),
+    "triangle": ("M/G/1", {"service": "t if t < 1 else 2-t if t < 2 else 0"}, {"lam": 0.6}),
+    "shifted": ("M/G/1", {"service": "density(b*exp(-b*(t-d)), d, inf)"}, {"lam": 0.6, "b": 2, "d": 0.5}),
+}
+GAPS = {
+    "D/M/1": ("D/M/1", {}, RATES),
+    "E_2/M/1": ("E_2/M/1", {}, RATES),
+    "E_3/M/1": ("E_3/M/1", {}, RATES),
+    "H_2/M/1": ("H_2/M/1", {}, {"p": 0.3, "lambda_1": 0.5, "lambda_2": 3, "mu": 2}),
+    "uniform gaps": ("G/M/1", {"arrival": "uniform(a,b)"}, {"a": 0.5, "b": 2, "mu": 1.2}),
+    "gamma gaps": ("G/M/1", {"arrival": "gamma(1.5,lambda)"}, RATES),
+}
 
 
 def each(cases):
     return pytest.mark.parametrize(("name", "options", "values"), cases.values(), ids=cases)
+
+
+def declared(name, options, values):
+    """The model and the point, as the reference takes them."""
+    system = declare(name, Options(**options))
+    return system, {symbol: float(value) for symbol, value in read_settings(system, values.items()).items()}

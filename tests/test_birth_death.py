@@ -9,10 +9,9 @@ import pytest
 import sympy as sp
 
 import symq
-from symq.models.catalogue import Options, declare
-from symq.models.settings import read_settings
+from symq.methods import birth_death
 from symq.reference.birth_death import Solved
-from tests.cases import BIRTH_DEATH, each
+from tests.cases import BIRTH_DEATH, declared, each
 
 ARGUMENTS = {
     "pn": [{"n": 0}, {"n": 2}, {"n": 5}, {"n": 9}],
@@ -25,10 +24,9 @@ CONDITIONS = ("stability", "null_recurrent", "transient")
 
 
 def assert_agrees(name, options, values, quantities=None):
-    model, system = symq.model(name, **options), declare(name, Options(**options))
-    point = {symbol: float(value) for symbol, value in read_settings(system, values.items()).items()}
+    model, (system, point) = symq.model(name, **options), declared(name, options, values)
     reference = Solved(system, point)
-    for quantity in quantities or [q for q in model.quantities if q not in CONDITIONS]:
+    for quantity in quantities or [q for q in birth_death.quantities(system) if q not in CONDITIONS]:
         for arguments in ARGUMENTS.get(quantity, [{}]):
             expected = pytest.approx(reference.quantity(quantity, **arguments), rel=1e-8, abs=1e-12)
             assert model.evaluate(quantity, **values, **arguments) == expected, (quantity, arguments)

@@ -53,6 +53,10 @@ class Derivation:
         return list(self._answer.notes)
 
     @property
+    def approximate(self) -> bool:
+        return self._answer.approximate
+
+    @property
     def steps(self) -> list[Step]:
         return [Step(**step) for step in steps_of(self._answer)]
 
@@ -94,9 +98,10 @@ class Model:
     def quantities(self) -> list[str]:
         return list(self._questions.solver.quantities)
 
-    def derive(self, quantity: str, /, **values: object) -> Derivation:
+    def derive(self, quantity: str, /, *, via: str | None = None, **values: object) -> Derivation:
         """Derive a quantity. Values add a worked example, and pick the case where there are several."""
-        return Derivation(self._questions.report([quantity], self._questions.values(values.items())))
+        questions = self._questions if via is None else self._questions.with_options(via=via)
+        return Derivation(questions.report([quantity], questions.values(values.items())))
 
     def evaluate(self, quantity: str, /, **values: object) -> float:
         """The value of a quantity. A condition, such as `stability`, gives True or False."""
@@ -117,7 +122,7 @@ class Model:
 def model(name: str, /, **settings: object) -> Model:
     """A model by its Kendall notation or its name, as `symq list` shows them.
 
-    The keywords are the model's options (`birth`, `death`, `capacity`, `servers`, `join`) and values to fix (`c=2`).
+    The keywords are the model's options (`birth`, `service`, `capacity` and so on) and values to fix (`c=2`).
     """
     options = {option.name: settings.pop(option.name, None) for option in fields(Options)}
     return Model(Questions(name, options, settings.items()))

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Basic
 from sympy.core.function import AppliedUndef
 
+from symq.core import symbols
 from symq.core.document import Answer, Report, listed, prose
 from symq.core.errors import NoAnswer, NotComputable, SymqError
 from symq.core.expressions import free_in
@@ -25,8 +26,9 @@ class Questions:
     def __init__(self, name: str, options: Mapping[str, object], fixed: Settings = ()) -> None:
         if not isinstance(name, str):
             raise SymqError(f"A model is named by a string, such as 'M/M/c', not by {type(name).__name__}.")
+        self._given = name, options, list(fixed)
         system = declare(name, Options(**options))
-        values = read_settings(system, fixed)
+        values = read_settings(system, self._given[2])
         if added := [sp.Eq(symbol, value) for symbol, value in values.items() if symbol not in system.fixed and value]:
             servers = system.parameters.get("c")
             if servers in values and values[servers] <= _MOST_SERVERS_PUT_IN:
@@ -35,8 +37,14 @@ class Questions:
         self.system = replace(system, fixed=values)
         self.solver = Solver(self.system)
 
+    def with_options(self, **changes: object) -> "Questions":
+        name, options, fixed = self._given
+        return Questions(name, {**options, **changes}, fixed)
+
     def values(self, settings: Settings) -> Values:
-        return read_settings(self.system, settings)
+        values = read_settings(self.system, settings)
+        start = self.system.argument(symbols.i)
+        return values | {start: values.get(start, sp.S.Zero)} if values.keys() - self.system.fixed.keys() else values
 
     def solve(self, names: Sequence[str], values: Values) -> list[Solution]:
         try:
@@ -62,15 +70,16 @@ class Questions:
         return report_of(self.solve(names or self.usual(values), values), values)
 
     def evaluate(self, names: Sequence[str], values: Values, digits: int) -> list[tuple[Answer, Basic]]:
+        values = {self.system.argument(symbols.i): sp.S.Zero, **values}
         answers = [self.solve([name], values)[0].answer for name in names or self.usual(values, numeric=True)]
         return [(answer, self._value(answer, values, digits)) for answer in answers]
 
     def _value(self, answer: Answer, values: Values, digits: int) -> Basic:
         parts = sp.Tuple(answer.result, *answer.conditions)
-        if general := sorted({member.name for member in parts.atoms(AppliedUndef)}):
-            names = prose_text(listed([f"{name}_n" for name in general]))
-            advice = f"'symq list {self.system.name}' shows the options that give them"
-            raise SymqError(f"{answer.quantity} has no number while {names} stay general; {advice}.")
+        if members := parts.atoms(AppliedUndef):
+            names = prose_text(listed(sorted({m.name + "_n" * hasattr(m, "subscripted") for m in members})))
+            advice = "give the distribution or the rates, by the options that 'symq list' shows"
+            raise SymqError(f"{answer.quantity} has no number while the model is general in {names}; {advice}.")
         if missing := sorted(symbol.name for symbol in free_in(parts) - values.keys()):
             names = prose_text(listed(missing))
             raise SymqError(f"A value is missing: {answer.quantity} of {self.system.name} needs {names}.")

@@ -13,6 +13,12 @@ _MODEL_OPTIONS = (
     ("--capacity", "K", "The most customers in the system: a number or a letter."),
     ("--servers", "C", "Number of servers of a named model: a number, a letter or inf."),
     ("--join", "EXPR", "Probability that an arrival joins in the state n, for balking."),
+    ("--service", "DIST", "The service time for G, such as uniform(a,b), gamma(2,mu), a density in t or a transform."),
+    ("--arrival", "DIST", "The gap between arrivals for G."),
+    ("--batch", "DIST", "The size of a batch of arrivals: G, a number, geometric(p) or pgf(EXPR)."),
+    ("--vacation", "DIST", "The vacations that the server takes while the system is empty; G for any."),
+    ("--classes", "N", "The number of priority classes, for PNP and PP."),
+    ("--via", "ROUTE", "The route to the mean of M/G/1: residual, squaring or pgf."),
 )
 
 set_option = click.option(

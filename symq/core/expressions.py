@@ -8,6 +8,8 @@ import sympy as sp
 from sympy import Basic, Symbol
 from sympy.core.function import AppliedUndef
 
+from symq.core.implicit import Implicit
+
 _RANGED = (sp.Sum, sp.Product, sp.Integral)
 
 
@@ -34,8 +36,9 @@ def free_in(expr: Basic) -> frozenset[Basic]:
         for variable, *ends in expr.limits:
             found = (found - {variable}).union(*map(free_in, ends))
         return found
-    if isinstance(expr, sp.Limit):
-        return (free_in(expr.args[0]) - {expr.args[1]}) | free_in(expr.args[2])
+    if isinstance(expr, sp.Limit | Implicit):
+        body, variable, *others = expr.args
+        return (free_in(body) - {variable}).union(*map(free_in, others[:1] if expr.func is sp.Limit else others))
     if isinstance(expr, sp.Lambda):
         return free_in(expr.expr) - set(expr.variables)
     if isinstance(expr, sp.Subs):
@@ -63,12 +66,12 @@ def rebuilt(expr: Basic, parts: list[Basic]) -> Basic:
         return expr
     if expr.func is sp.factorial:
         return factorial(*parts)
-    if expr.func in (sp.Sum, sp.Product):
+    if expr.func in _RANGED:
         return ranged(expr.func, *parts)
-    if expr.is_Relational and any(part.has(*_RANGED) for part in parts):
+    if expr.is_Relational and any(part.has(*_RANGED, Implicit) for part in parts):
         return expr.func(*parts, evaluate=False)
     # Left alone, SymPy writes these out term by term, however large the whole number in them.
-    if expr.func in (sp.lowergamma, sp.uppergamma, sp.hyper) or (
+    if expr.func in (sp.lowergamma, sp.uppergamma, sp.hyper, sp.re, sp.besseli) or (
         expr.func in (sp.RisingFactorial, sp.FallingFactorial, sp.gamma, sp.binomial)
         and parts[-1].is_Number
         and parts[-1] > 4
@@ -83,7 +86,7 @@ def factorial(expr: Basic) -> Basic:
 
 
 def ranged(kind: Any, body: Basic, *limits: Any) -> Basic:
-    """A Sum or Product with its body as given. SymPy's constructor would fold cases outward, slowly."""
+    """A Sum, Product or Integral with its body as given. SymPy's constructor would fold cases outward, slowly."""
     expr = sp.Expr.__new__(kind, body, *(sp.Tuple(*limit) for limit in limits))
     expr.is_commutative = True
     return expr
@@ -107,10 +110,13 @@ def substitute(expr: Basic, values: Mapping[Basic, Any]) -> Basic:
         body = expr.func(expr.function, *inner) if inner else expr.function
         variable, body = _under_binder(variable, body, values)
         limit = sp.Tuple(variable, *(substitute(end, values) for end in ends))
-        return sp.Integral(body, limit) if expr.func is sp.Integral else ranged(expr.func, body, limit)
+        return ranged(expr.func, body, limit)
     if isinstance(expr, sp.Limit):
         variable, body = _under_binder(expr.args[1], expr.args[0], values)
         return sp.Limit(body, variable, substitute(expr.args[2], values), expr.args[3])
+    if isinstance(expr, Implicit):
+        variable, body = _under_binder(expr.variable, expr.args[0], values)
+        return expr.func(body, variable, *(substitute(other, values) for other in expr.args[2:]))
     if isinstance(expr, sp.Subs):
         variable, body = _under_binder(expr.variables[0], expr.expr, values)
         return sp.Subs(body, variable, substitute(expr.point[0], values))

@@ -38,14 +38,21 @@ class Kernel:
         self.scope = scope
         self.sampler = Sampler(scope)
 
-    def judge(self, lhs: Basic, rhs: Basic, conditions: Facts = (), relation: Relation = "=") -> Verdict:
-        """Exact algebra first; then 30 digits at seeded points inside the conditions."""
+    def judge(
+        self, lhs: Basic, rhs: Basic, conditions: Facts = (), relation: Relation = "=", generic: "Kernel | None" = None
+    ) -> Verdict:
+        """Exact algebra first; then 30 digits at seeded points inside the conditions.
+
+        `generic` has the same names, with an example in place of each distribution. A claim about any law holds there.
+        """
         lhs, rhs = (self.scope.differentiated(plain(side)) for side in (lhs, rhs))
         facts = conjuncts(*map(plain, conditions))
         if relation in _INEQUALITIES:
             lhs, rhs = _INEQUALITIES[relation](lhs, rhs, evaluate=False), sp.true
         if self._proves(lhs, rhs, facts):
             return Verdict("proved")
+        if generic and generic._tests(lhs, rhs, facts).outcome == "tested":
+            return Verdict("tested")
         verdict = self._tests(lhs, rhs, facts)
         if verdict.outcome == "undecided" and self._proves_limit(lhs, rhs, facts):
             return Verdict("proved")

@@ -11,11 +11,13 @@ from mpmath.libmp import NoConvergence
 from sympy import Basic
 from sympy.core.relational import Relational
 
-from symq.core import special
+from symq.core import integrals, roots, special
 from symq.core.arithmetic import Arithmetic, Value, arithmetic, is_exact
 from symq.core.errors import NotComputable
 from symq.core.expressions import Opaque, free_in
+from symq.core.implicit import Coefficient, DerivativeAt, FixedPoint, InverseLaplace, OverRoots
 from symq.core.series import Terms, sum_series
+from symq.core.taylor import taylor
 
 Bindings = dict[Basic, Value]
 Compiled = Callable[[Bindings], Value]
@@ -39,8 +41,9 @@ class Evaluator:
     ) -> None:
         self.point, self.definitions, self.max_terms = point, {} if definitions is None else definitions, max_terms
         self.numbers = arithmetic(digits)
-        self._known: dict[object, Value] = {}
+        self.known: dict[object, Value] = {}
         self._functions: dict[object, Compiled] = {}
+        self._sharper: dict[int, Evaluator] = {digits: self}
 
     def __call__(self, expr: Basic) -> Value:
         try:
@@ -54,14 +57,14 @@ class Evaluator:
         return value
 
     def at_digits(self, digits: int) -> "Evaluator":
-        return (
-            self if digits == self.numbers.digits else Evaluator(self.point, digits, self.definitions, self.max_terms)
-        )
+        if digits not in self._sharper:
+            self._sharper[digits] = Evaluator(self.point, digits, self.definitions, self.max_terms)
+        return self._sharper[digits]
 
     def _constant(self, expr: Basic) -> Value:
-        if expr not in self._known:
-            self._known[expr] = self._node(expr, frozenset())({})
-        return self._known[expr]
+        if expr not in self.known:
+            self.known[expr] = self._node(expr, frozenset())({})
+        return self.known[expr]
 
     def compile(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
         """A function of the bound variables. Parts that are free of them are computed once, and only if reached."""
@@ -80,8 +83,8 @@ class Evaluator:
 
     def _node(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
         numbers = self.numbers
-        if expr in self.definitions and bound.isdisjoint(free_in(expr)):
-            return self.compile(self.definitions[expr], frozenset())
+        if expr in self.definitions:
+            return self.compile(self.definitions[expr], bound & free_in(expr))
         if expr.is_Atom or isinstance(expr, Opaque):
             value = self._atom(expr)
             return lambda _: value
@@ -119,12 +122,12 @@ class Evaluator:
 
     def _applied(self, name: Any, arguments: tuple[Value, ...]) -> Value:
         key = (name, arguments)
-        if key not in self._known:
+        if key not in self.known:
             variables, body = self.definitions[name].args
             if name not in self._functions:
                 self._functions[name] = self.compile(body, frozenset(variables))
-            self._known[key] = self._functions[name](dict(zip(variables, arguments, strict=True)))
-        return self._known[key]
+            self.known[key] = self._functions[name](dict(zip(variables, arguments, strict=True)))
+        return self.known[key]
 
     def _piecewise(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
         cases = [(self.compile(value, bound), self.compile(condition, bound)) for value, condition in expr.args]
@@ -137,7 +140,7 @@ class Evaluator:
 
         return first_case
 
-    def _ranged(self, expr: Basic, bound: frozenset[Basic]) -> tuple[Basic, Basic, Compiled, Compiled]:
+    def outermost(self, expr: Basic, bound: frozenset[Basic]) -> tuple[Basic, Basic, Compiled, Compiled]:
         """The body, variable and limits of the outermost level of a sum, product or integral."""
         *inner, (variable, low, high) = expr.limits
         body = expr.func(expr.function, *inner) if inner else expr.function
@@ -151,7 +154,7 @@ class Evaluator:
         return limit
 
     def _sum(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
-        body, variable, low, high = self._ranged(expr, bound)
+        body, variable, low, high = self.outermost(expr, bound)
         term, add = self.compile(body, bound | {variable}), self.numbers.add
 
         def total(bindings: Bindings) -> Value:
@@ -176,7 +179,7 @@ class Evaluator:
         return 14 + min(largest, self.max_terms // 2 if body.has(sp.Min, sp.Max, sp.Piecewise, sp.Abs) else 1000)
 
     def _product(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
-        body, variable, low, high = self._ranged(expr, bound)
+        body, variable, low, high = self.outermost(expr, bound)
         factor = self.compile(body, bound | {variable})
         others = sorted((free_in(body) & bound) - {variable}, key=str)
         # Partial products are kept, so that a sum of products costs no more than its longest.
@@ -191,21 +194,6 @@ class Evaluator:
             return known[length]
 
         return product
-
-    def _integral(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
-        body, variable, low, high = self._ranged(expr, bound)
-        integrand, numbers = self.compile(body, bound | {variable}), self.numbers
-
-        def integral(bindings: Bindings) -> Value:
-            ends = [numbers.rounded(end(bindings)) for end in (low, high)]
-            value, error = numbers.mp.quad(
-                lambda x: numbers.rounded(integrand({**bindings, variable: x})), ends, error=True
-            )
-            if error > max(abs(value), 1) * numbers.mp.mpf(10) ** (6 - numbers.digits):
-                raise NotComputable("an integral does not converge to the digits asked for")
-            return value
-
-        return integral
 
     def _limit(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
         body, variable, target, direction = expr.args
@@ -249,7 +237,12 @@ _BINDERS: dict[Any, Callable[[Evaluator, Basic, frozenset[Basic]], Compiled]] = 
     sp.Piecewise: Evaluator._piecewise,
     sp.Sum: Evaluator._sum,
     sp.Product: Evaluator._product,
-    sp.Integral: Evaluator._integral,
+    sp.Integral: integrals.integral,
+    DerivativeAt: taylor,
+    Coefficient: taylor,
+    FixedPoint: roots.fixed_point,
+    OverRoots: roots.over_roots,
+    InverseLaplace: roots.inverse_laplace,
     sp.Limit: Evaluator._limit,
     sp.Subs: Evaluator._substitution,
     sp.hyper: Evaluator._hyper,

@@ -14,7 +14,7 @@ from symq.core.errors import NotComputable
 _MAX_SERIES_TERMS = 2_000_000
 _MPMATH_NAMES = {
     sp.log: "log",
-    sp.besseli: "besseli",
+    sp.re: "re",
     sp.besselk: "besselk",
     sp.LambertW: "lambertw",
     sp.uppergamma: "gammainc",
@@ -65,6 +65,30 @@ def _lower_gamma(numbers: Arithmetic) -> Callable[..., Value]:
         return limit**order * mp.exp(-limit) / order * hyper([1], [order + 1], limit, numbers)
 
     return lower_gamma
+
+
+def _bessel(numbers: Arithmetic) -> Callable[..., Value]:
+    """Along a sum, whole orders come in blocks from the downward recurrence, which is stable."""
+    known: dict[tuple[Value, Value], Value] = {}
+
+    def direct(order: Value, x: Value) -> Value:
+        return numbers.mp.besseli(order, x, maxterms=_MAX_SERIES_TERMS, maxprec=10**6)
+
+    def bessel(order: Value, argument: Value) -> Value:
+        x = numbers.rounded(argument)
+        if type(order) is not int or not x:
+            return direct(numbers.rounded(order), x)
+        order = abs(order)
+        if (order, x) not in known:
+            top = order + max(32, len(known)) if (order - 1, x) in known else order
+            known[top, x] = direct(top, x)
+            if top > order:
+                known[top + 1, x] = direct(top + 1, x)
+            for above in range(top, order, -1):
+                known[above - 1, x] = known[above + 1, x] + 2 * above / x * known[above, x]
+        return known[order, x]
+
+    return bessel
 
 
 def _exponential(numbers: Arithmetic) -> Callable[..., Value]:
@@ -125,6 +149,7 @@ _BUILDERS: dict[Any, Callable[[Arithmetic], Callable[..., Value]]] = {
     sp.FallingFactorial: _falling,
     sp.binomial: _binomial,
     sp.lowergamma: _lower_gamma,
+    sp.besseli: _bessel,
     sp.Min: _extreme(min),
     sp.Max: _extreme(max),
     sp.Mod: _remainder,

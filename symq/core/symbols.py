@@ -42,6 +42,6 @@ def unused_name(preferred: Iterable[str], taken: Collection[str]) -> str:
 
 lam, mu, theta = positive("lambda"), positive("mu"), positive("theta")
 c, K, N = count("c"), count("K"), count("N")
-n, k = index("n"), index("k")
+n, k, i = index("n"), index("k"), index("i")
 t, s, z = Symbol("t", nonnegative=True), Symbol("s", nonnegative=True), Symbol("z", real=True)
-ARGUMENTS = (n, k, z, s, t)  # What a quantity may depend on beside the parameters of its model.
+ARGUMENTS = (n, k, z, s, t, i)  # What a quantity may depend on beside the parameters of its model.

@@ -1,6 +1,7 @@
 """Writing a derivation. Every step passes through the kernel on its way to the page."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
@@ -42,6 +43,7 @@ class Support:
 class _Frame:
     support: Support = field(default_factory=Support)
     section: Section | None = None
+    concrete: bool = False
 
 
 class Work(Generic[Model]):
@@ -53,6 +55,8 @@ class Work(Generic[Model]):
         self.values = dict(values or {})
         self.scope = Scope()
         self.kernel = Kernel(self.scope)
+        self._generic = Kernel(Scope())
+        self.has_distributions = False
         self.origins: dict[Any, Equation] = {}  # Where each entry of the scope was last stated.
         self.abbreviations: list[Symbol] = []
         self.failures: dict[Basic, str] = {}
@@ -102,6 +106,10 @@ class Work(Generic[Model]):
         self._taken.add(name)
         return make(name)
 
+    def shared(self, *preferred: str, make: Callable[[str], Any] = Symbol) -> Any:
+        """A name that several parts use. It is a random variable unless `make` says otherwise."""
+        return self.run(("name", preferred), lambda: self.name(*preferred, make=make))[0]
+
     def reserve(self, name: str) -> None:
         self._taken.add(name)
 
@@ -130,6 +138,10 @@ class Work(Generic[Model]):
         self.show(chain.equation)
         return chain
 
+    def continued(self, name: Basic) -> Chain:
+        """Go on with the equation that last stated a name."""
+        return Chain(self, name, self.origins[self.scope.key_of(name)], general=True)
+
     def abbreviate(self, value: Expr, *preferred: str, reason: Reason = "definition", make: Any = positive) -> Symbol:
         """Define a short name, such as ρ, for an expression in the parameters."""
         symbol = self.name(*preferred, make=make)
@@ -144,6 +156,27 @@ class Work(Generic[Model]):
         self.origins.pop(key, None)  # Entries stay in the order of their equations.
         self.origins[key] = origin
         origin.defines = True
+        if not self._frames[-1].concrete:
+            self.stand_in(name, meaning)
+
+    def stand_in(self, name: Basic, example: Basic) -> None:
+        """Give a name the meaning with which steps about any distribution are tested."""
+        self._generic.sampler.forget(name)
+        self._generic.scope.bind(name, example)
+
+    def general_form(self, name: Basic) -> Basic:
+        """What a name was last shown to be for any distribution."""
+        return self._generic.scope.opened(name, {self._generic.scope.key_of(name)})
+
+    @contextmanager
+    def concretely(self) -> Iterator[None]:
+        """Write steps that hold only for the model's own distributions."""
+        frame = self._frames[-1]
+        before, frame.concrete = frame.concrete, True
+        try:
+            yield
+        finally:
+            frame.concrete = before
 
     def by(self, *expressions: Basic) -> Prose:
         """The reason "by (3) and (5)": where the names in the expressions were last stated."""
@@ -155,7 +188,8 @@ class Work(Generic[Model]):
 
     def check(self, lhs: Basic, rhs: Basic, where: Basic | None = None, relation: Relation = "=") -> Status:
         """The kernel's mark for a claim. A claim that it cannot confirm raises."""
-        verdict = self.kernel.judge(lhs, rhs, self.facts if where is None else (*self.facts, where), relation)
+        generic = self._generic if self.has_distributions and not self._frames[-1].concrete else None
+        verdict = self.kernel.judge(lhs, rhs, self.facts if where is None else (*self.facts, where), relation, generic)
         if verdict.outcome == "proved" or verdict.outcome == "tested":
             return verdict.outcome
         claim = f"{plain(lhs)} {relation} {plain(rhs)}"

@@ -1,20 +1,78 @@
 """What a method offers: named quantities, each with the part that derives it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from sympy import Symbol
 
 from symq.core.document import Equation
+from symq.core.symbols import i, k, n, s, t, z
+
+# Takes the work, and the order too if `k` is an argument. The equation ends in the result.
+Part = Callable[..., Equation]
+Parts = dict[str, Part]
 
 
 @dataclass(frozen=True)
 class Quantity:
     description: str
-    # Takes the work, and the order too if `k` is an argument. The equation ends in the result.
-    derive: Callable[..., Equation]
+    derive: Part
     arguments: tuple[Symbol, ...] = ()  # Beside the model's parameters: n, k, z, s, t, i.
     usual: bool = False  # Whether it is given when the user names no quantity.
 
 
 Quantities = Mapping[str, Quantity]  # In teaching order.
+
+# What each name means in every model that has it, and its arguments.
+STANDARD: dict[str, tuple[Any, ...]] = {
+    "stability": ("Condition for a steady state",),
+    "null_recurrent": ("Condition for null recurrence",),
+    "transient": ("Condition for transience",),
+    "beta": ("Ratio of the geometric law",),
+    "p0": ("Probability of an empty system",),
+    "pn": ("Stationary law", n),
+    "pgf": ("Generating function", z),
+    "pn_arrival": ("Law seen by arrivals", n),
+    "pn_departure": ("Law left by departures", n),
+    "p_block": ("Share of arrivals lost",),
+    "p_wait": ("Share of arrivals that wait",),
+    "p_abandon": ("Share of arrivals that give up",),
+    "p_never_empty": ("Chance of never emptying", i),
+    "L": ("Mean number in the system",),
+    "Lq": ("Mean number waiting",),
+    "var_N": ("Variance of the number in the system",),
+    "N_moment": ("Moment of the number in the system", k),
+    "throughput": ("Rate of admitted customers",),
+    "utilization": ("Busy share of one server",),
+    "W": ("Mean time in the system",),
+    "Wq": ("Mean wait",),
+    "Wq_bound": ("Upper bound on the mean wait",),
+    "W_conditional": ("Mean time in the system for a service of length t", t),
+    "W_lst": ("Transform of the time in the system", s),
+    "Wq_lst": ("Transform of the wait", s),
+    "W_cdf": ("Law of the time in the system", t),
+    "Wq_cdf": ("Law of the wait", t),
+    "W_moment": ("Moment of the time in the system", k),
+    "Wq_moment": ("Moment of the wait", k),
+    "var_W": ("Variance of the time in the system",),
+    "var_Wq": ("Variance of the wait",),
+    "busy_lst": ("Transform of the busy period", s),
+    "busy_pdf": ("Density of the busy period", t),
+    "busy_mean": ("Mean busy period",),
+    "busy_moment": ("Moment of the busy period", k),
+    "served_pgf": ("Generating function of the number served in a busy period", z),
+    "served_pn": ("Law of the number served in a busy period", n),
+    "served_mean": ("Mean number served in a busy period",),
+    "pn_t": ("Law at time t", n, t, i),
+    "L_t": ("Mean number at time t", t, i),
+}
+
+
+def table(parts: Parts, usual: Collection[str] = ()) -> Quantities:
+    return {name: Quantity(STANDARD[name][0], part, STANDARD[name][1:], name in usual) for name, part in parts.items()}
+
+
+def taking(part: Part, *first: object) -> Part:
+    """The part, with its first arguments after the work filled in."""
+    return lambda work, *rest: part(work, *first, *rest)

@@ -2,11 +2,19 @@
 
 from symq.methods.quantity import Quantities
 from symq.models.birth_death import BirthDeath
+from symq.models.general import GeneralQueue
 from symq.models.system import System
 
 
 def quantities_of(model: System) -> Quantities:
-    assert isinstance(model, BirthDeath)
-    from symq.methods import birth_death
+    if isinstance(model, BirthDeath):
+        from symq.methods import birth_death, transforms
 
-    return birth_death.quantities(model)
+        return {**birth_death.quantities(model), **transforms.of_birth_death(model)}
+    if isinstance(model, GeneralQueue):
+        from symq.methods import transforms
+
+        return transforms.of_general_queue(model)
+    from symq.methods import little
+
+    return little.quantities()

@@ -1,13 +1,15 @@
 """Put the sections behind several answers together, each once, and explain the notation where it first appears."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
-from symq.core.display import CDOTS, Factors, plain
+from symq.core.display import CDOTS, Factors, Terms, plain
 from symq.core.document import Block, Equation, Paragraph, Prose, Report, Section, prose
 from symq.core.expressions import free_in, ranged
+from symq.core.implicit import Coefficient, InverseLaplace
+from symq.core.symbols import function as function_named
 from symq.core.symbols import index, positive
 from symq.methods.example import worked_example
 from symq.methods.solver import Solution, Values, evaluated, is_numeric
@@ -15,7 +17,7 @@ from symq.methods.solver import Solution, Values, evaluated, is_numeric
 
 def report_of(solutions: Sequence[Solution], values: Values) -> Report:
     model = solutions[0].work.model
-    sections = _explained(list(dict.fromkeys(s for solution in solutions for s in solution.answer.sections)))
+    sections = _explained(_joined(dict.fromkeys(s for solution in solutions for s in solution.answer.sections)))
     if example := worked_example(solutions, values):
         sections.append(example)
     answers = [
@@ -31,15 +33,33 @@ def report_of(solutions: Sequence[Solution], values: Values) -> Report:
     return Report(model.name, model.title, tuple(sections), tuple(answers), tuple(meanings))
 
 
+def _joined(sections: Iterable[Section]) -> list[Section]:
+    """Parts that write under the same title share one section."""
+    by_title: dict[Prose, Section] = {}
+    for section in sections:
+        by_title.setdefault(section.title, Section(section.title)).blocks += section.blocks
+    return list(by_title.values())
+
+
 def _notation(function: type) -> Prose:
     v, y, m = positive("v"), positive("y"), index("m")
     if function is sp.RisingFactorial:
         return prose(
-            "{} is the rising factorial", sp.Eq(sp.rf(v, m), Factors(v, v + 1, CDOTS, v + m - 1), evaluate=False)
+            "{} is the rising factorial",
+            sp.Eq(sp.rf(v, m), Factors(v, Terms(v, 1), CDOTS, Terms(v, m, -1)), evaluate=False),
         )
     if function is sp.lowergamma:
         integral = sp.Integral(positive("u") ** (v - 1) * sp.exp(-positive("u")), (positive("u"), 0, y))
         return prose("{} is the lower incomplete gamma function", sp.Eq(sp.lowergamma(v, y), integral, evaluate=False))
+    if function is sp.uppergamma:
+        integral = sp.Integral(positive("u") ** (v - 1) * sp.exp(-positive("u")), (positive("u"), y, sp.oo))
+        return prose("{} is the upper incomplete gamma function", sp.Eq(sp.uppergamma(v, y), integral, evaluate=False))
+    if function is Coefficient:
+        z = positive("z")
+        return prose("{} is the coefficient of {} in the power series", Coefficient(function_named("f")(z), z, m), z**m)
+    if function is InverseLaplace:
+        s, t = positive("s"), positive("t")
+        return prose("{} is the inverse Laplace transform", InverseLaplace(function_named("F")(s), s, t))
     if function is sp.besseli:
         series = ranged(sp.Sum, (y / 2) ** (2 * m + v) / (sp.factorial(m) * sp.gamma(m + v + 1)), (m, 0, sp.oo))
         return prose("{} is the modified Bessel function", sp.Eq(sp.besseli(v, y), series, evaluate=False))
@@ -49,7 +69,8 @@ def _notation(function: type) -> Prose:
 
 
 def _explained(sections: list[Section]) -> list[Section]:
-    pending = [sp.RisingFactorial, sp.lowergamma, sp.besseli, sp.LambertW, sp.hyper]
+    pending = [sp.RisingFactorial, sp.lowergamma, sp.uppergamma, sp.besseli, sp.LambertW, sp.hyper]
+    pending += [Coefficient, InverseLaplace]
     explained = []
     for section in sections:
         blocks: list[Block] = []

@@ -13,12 +13,14 @@ from symq.core.document import Answer, Equation
 from symq.core.errors import EmptySystem, NoAnswer, NotComputable, SymqError, unknown_name
 from symq.core.expressions import free_in, names_in, substitute
 from symq.core.facts import conjuncts
+from symq.core.implicit import Implicit
 from symq.core.numeric import as_sympy, value_at
 from symq.core.work import Work
 from symq.methods.conditions import cleared
-from symq.methods.quantity import Quantity
+from symq.methods.quantity import STANDARD, Quantity
 from symq.methods.registry import quantities_of
 from symq.models.system import System
+from symq.reading.names import MOMENT
 
 Values = Mapping[Symbol, Expr]
 MAX_ORDER = 12
@@ -50,6 +52,9 @@ class Solver:
         self.quantities = quantities_of(self.model)
 
     def quantity(self, name: str) -> Quantity:
+        if isinstance(name, str) and name in STANDARD and name not in self.quantities:
+            offer = ", ".join(self.quantities)
+            raise NoAnswer(f"symq knows no exact result for {name} of {self.model.name}. On offer are: {offer}.")
         if not isinstance(name, str) or name not in self.quantities:
             raise unknown_name("quantity", str(name), self.quantities, f"'symq list {self.model.name}' shows them all.")
         return self.quantities[name]
@@ -62,7 +67,9 @@ class Solver:
             if holds(requirement.condition, values) is False:
                 raise Unmet(requirement.failure, requirement.condition, values)
         self.model.check_values(values)
-        zeros = {symbol: value for symbol, value in values.items() if value == 0 and symbol.is_positive}
+        zeros = {
+            symbol: value for symbol, value in values.items() if value == 0 and symbol in self.model.parameters.values()
+        }
         if zeros and (found := self._specialised(names, values, zeros, optional=True)):
             return found
         for work in self._works:
@@ -75,7 +82,7 @@ class Solver:
         rates = {
             symbol: values[symbol]
             for symbol in self.model.parameters.values()
-            if symbol in values and not symbol.is_integer
+            if symbol in values and not symbol.is_integer and not MOMENT.fullmatch(symbol.name)
         }
         if found := self._specialised(names, values, rates):
             return found
@@ -119,7 +126,12 @@ class Solver:
         arguments = () if order is None else (order,)
         equation, support = work.run(("answer", name, order), lambda: quantity.derive(work, *arguments))
         fixed = self.model.fixed
-        stated = {condition: substitute(cleared(work, condition), fixed) for condition in support.conditions}
+        foreign = {self.model.argument(usual) for usual in symbols.ARGUMENTS if usual not in quantity.arguments}
+        stated = {
+            condition: substitute(cleared(work, condition), fixed)
+            for condition in support.conditions
+            if foreign.isdisjoint(free_in(condition))
+        }
         answer = Answer(
             name,
             quantity.description,
@@ -162,13 +174,27 @@ def is_numeric(expr: Basic, values: Values) -> bool:
 
 
 def evaluated(expr: Basic, values: Values, digits: int) -> Basic:
-    """The value, or its limit where a formula is 0/0 because a parameter is 0."""
+    """The value, or its limit where a formula is 0/0: at a parameter that is 0, and at z = 1."""
+    edges = {
+        symbol: values[symbol]
+        for symbol in free_in(expr)
+        if not symbol.is_integer and values[symbol] == (0 if symbol.is_nonnegative else 1)
+    }
+    at_edge = bool(edges) and isinstance(expr, Expr)
     try:
-        return as_sympy(value_at(expr, values, digits), digits)
+        value = as_sympy(value_at(expr, values, digits), digits)
+        # Over a denominator that is rounding noise, 0/0 comes out as 0.
+        if value != 0 or not at_edge or not expr.has(sp.Integral, Implicit):
+            return value
     except NotComputable:
-        zeros = [symbol for symbol in free_in(expr) if values[symbol] == 0 and not symbol.is_integer]
-        if not zeros or not isinstance(expr, Expr):
+        if not at_edge:
             raise
+    if expr.has(sp.Integral, Implicit):
+        nearby = {symbol: abs(edge - sp.Integer(10) ** (-2 * digits)) for symbol, edge in edges.items()}
+        value = as_sympy(value_at(expr, {**values, **nearby}, digits), digits)
+        return value if abs(value) > 10**-digits else sp.S.Zero
     small = sp.Dummy(positive=True)
-    limit = sp.Limit(substitute(expr, dict.fromkeys(zeros, small)), small, 0)
+    limit = sp.Limit(
+        substitute(expr, {symbol: 1 - small if edge else small for symbol, edge in edges.items()}), small, 0
+    )
     return as_sympy(value_at(limit, values, digits), digits)

@@ -10,6 +10,8 @@ from symq.core.errors import SymqError
 from symq.core.expressions import names_in, substitute
 from symq.core.numeric import Evaluator
 from symq.core.symbols import n
+from symq.models.laws import Law
+from symq.models.moments import completed
 from symq.models.system import System
 
 # The method checks linear factors in every state. This scan is for rates whose sign it cannot see.
@@ -27,9 +29,17 @@ class BirthDeath(System):
     capacity: Expr = oo
     abandonment: Expr | None = None  # The part of the death rate that leaves the queue unserved.
     discipline: str = "FCFS"
+    service: Law | None = None  # If each server takes a time that does not depend on the state.
+    # The symbol in the rates that stands for 1/E[S], if they are those of an exponential twin of the real queue.
+    twin_rate: Symbol | None = None
     queue_caveat: str | None = None  # Goes with every result that depends on who counts as waiting.
 
+    def completed(self, values: Mapping[Symbol, Expr]) -> Mapping[Symbol, Expr]:
+        return completed(self.service, values) if self.service else values
+
     def check_values(self, values: Mapping[Symbol, Expr]) -> None:
+        if self.service:
+            self.service.check_values(values)
         rates = (self.birth, self.death, self.attempts)
         if any(name not in values for rate in (*rates, self.capacity) for name in names_in(rate) - {n}):
             return
@@ -58,4 +68,6 @@ class BirthDeath(System):
         rates = {
             name: getattr(self, name) for name in ("birth", "death", "attempts", "abandonment", "servers", "capacity")
         }
-        return replace(self, **{name: substitute(rate, values) for name, rate in rates.items() if rate is not None})
+        kept = {symbol: value for symbol, value in values.items() if symbol != self.twin_rate}
+        changed = {name: substitute(rate, kept) for name, rate in rates.items() if rate is not None}
+        return replace(self, **changed, service=self.service and self.service.with_values(kept))

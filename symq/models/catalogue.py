@@ -7,13 +7,14 @@ from dataclasses import dataclass, fields, replace
 import sympy as sp
 
 from symq.core.document import prose
-from symq.core.errors import SymqError, quoted, unknown_name
+from symq.core.errors import SymqError, unknown_name
 from symq.core.symbols import n
-from symq.models import markovian
+from symq.models import general, markovian
 from symq.models.birth_death import BirthDeath
+from symq.models.little import little
 from symq.models.own_rates import own_process, parameters_in, read_rates
 from symq.models.system import System
-from symq.reading.kendall import Kendall, Law, Size, read_kendall, read_size
+from symq.reading.kendall import Size, read_kendall, read_size
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Options:
     capacity: object = None
     servers: object = None
     join: object = None
+    service: object = None
+    arrival: object = None
+    batch: object = None
+    vacation: object = None
+    classes: object = None
+    via: object = None
 
     def size(self, option: str, default: Size) -> Size:
         given = getattr(self, option)
@@ -91,6 +98,7 @@ NAMED = {
     "linear-growth": Entry(
         "Births at rate n·lambda, deaths at rate n·mu, immigration at rate alpha", lambda _: markovian.linear_growth()
     ),
+    "little": Entry("Little's law, for any system", lambda _: little()),
 }
 KENDALL_EXAMPLES = {
     "M/M/1": "One server",
@@ -100,6 +108,14 @@ KENDALL_EXAMPLES = {
     "M/M/c/K": "c servers, and at most K customers",
     "M/M/c/c": "c servers and no room to wait",
     "M/M/c/K/N": "N sources; lambda is the rate per idle source",
+    "M/G/1": "Any service time [--service --via --vacation --batch]; also M/D/1, M/E_k/1, M/H_2/1",
+    "M/G/1/K": "The same, with at most K customers",
+    "M/G/1/PS": "Processor sharing; also LCFS, LCFS-PR, SIRO, and M/G/c/PS",
+    "M/G/1/PNP": "Priority classes [--classes]; PP with preemption",
+    "M/G/inf": "Insensitive to the service time, as is M/G/c/c",
+    "M/D/c": "c servers and a constant service time",
+    "G/M/1": "Any gaps between arrivals [--arrival]; also D/M/1, E_k/M/1, H_2/M/1",
+    "G/G/c": "Approximations, for G/G/1 and M/G/c too [--arrival --service]",
 }
 _SYNONYMS = {
     "general": "birth-death",
@@ -108,6 +124,8 @@ _SYNONYMS = {
     "discouraged-arrivals": "discouraged",
     "linear-growth-with-immigration": "linear-growth",
     "linear-growth-immigration": "linear-growth",
+    "littles-law": "little",
+    "little's-law": "little",
     "m/m/c+m": "erlang-a",
 }
 
@@ -121,18 +139,14 @@ def declare(name: str, options: Options) -> System:
     queue = read_kendall(name)
     if queue is None:
         raise unknown_name("model", name, [*NAMED, *KENDALL_EXAMPLES], "'symq list' shows the models.")
-    _refuse_other_options(options, ("capacity",) if queue.capacity is None else (), queue.name)
-    return _from_kendall(replace(queue, capacity=options.size("capacity", queue.capacity)))
-
-
-def _from_kendall(queue: Kendall) -> System:
-    if queue.arrival == queue.service == Law("M"):
-        return markovian.markovian_queue(queue)
-    raise SymqError(f"symq has no method for {quoted(queue.name)}. 'symq list' shows the models.")
+    _refuse_other_options(options, (*general.OPTIONS, *(["capacity"] if queue.capacity is None else [])), queue.name)
+    queue = replace(queue, capacity=options.size("capacity", queue.capacity))
+    return general.from_kendall(queue, {option: getattr(options, option) for option in general.OPTIONS})
 
 
 def _refuse_other_options(options: Options, allowed: tuple[str, ...], name: str) -> None:
     for option in fields(options):
         if getattr(options, option.name) is not None and option.name not in allowed:
             users = [other for other, entry in NAMED.items() if option.name in entry.options]
+            users += ["queues in Kendall notation"] if option.name in general.OPTIONS else []
             raise SymqError(f"The option '{option.name}' does not apply to {name}; it is for {', '.join(users)}.")

@@ -6,20 +6,23 @@ import sympy as sp
 from sympy import Expr
 
 from symq.core.document import prose
-from symq.core.symbols import lam, mu, n, positive, sequence, theta
+from symq.core.symbols import lam, mu, n, positive, sequence, theta, unused_name
+from symq.models import laws
 from symq.models.birth_death import BirthDeath
 from symq.models.sizes import sizes_of
 from symq.reading.kendall import Kendall, Law
 
-_SHARING = (
-    "Under processor sharing nobody stands in a queue: the customers beyond the number of servers count as waiting, "
-    "and the wait is the time in the system less the service time."
-)
+_BEYOND = "the customers beyond the number of servers count as waiting, and the wait is the time in the system less"
+_CAVEATS = {
+    "PS": f"Under processor sharing nobody stands in a queue: {_BEYOND} the service time.",
+    "LCFS-PR": f"An arrival is served at once: {_BEYOND} the service time.",
+}
 
 
-def markovian_queue(queue: Kendall) -> BirthDeath:
-    """M/M/c/K/N."""
-    sizes = sizes_of(queue)
+def markovian_queue(queue: Kendall, service: laws.Law | None = None) -> BirthDeath:
+    """M/M/c/K/N; or, given a law of service to which the queue is insensitive, its exponential twin."""
+    sizes, law = sizes_of(queue), service or laws.exponential(laws.SERVICE, mu)
+    rate = positive(unused_name(("mu", "nu"), law.parameters)) if service and law.mean != 1 / mu else mu
     if sizes.population is sp.oo:
         birth, arrivals = lam, prose("Customers arrive in a Poisson stream of rate {}.", lam)
     else:
@@ -31,22 +34,25 @@ def markovian_queue(queue: Kendall) -> BirthDeath:
         name=queue.name,
         title=prose("The {} queue", queue.name.replace("inf", "∞")),
         story=prose(
-            "{} {}, and service times are independent and exponential with rate {}. {}",
+            "{} {}, and service times are {}. {}",
             arrivals,
             sizes.servers_in_words,
-            mu,
+            law.words,
             sizes.room_in_words(queue.discipline),
         ),
-        parameters={"lambda": lam, "mu": mu} | sizes.parameters,
+        parameters={"lambda": lam} | law.parameters | sizes.parameters,
+        optional=law.optional,
         fixed=sizes.fixed,
-        requirements=sizes.requirements,
+        requirements=sizes.requirements + law.requirements,
+        service=law,
+        twin_rate=rate if service else None,
         birth=birth,
         attempts=birth,
-        death=mu if sizes.servers == 1 else n * mu if nobody_waits else sp.Min(n, sizes.servers) * mu,
+        death=rate * (1 if sizes.servers == 1 else n if nobody_waits else sp.Min(n, sizes.servers)),
         servers=sizes.servers,
         capacity=sizes.capacity,
         discipline=queue.discipline,
-        queue_caveat=_SHARING if queue.discipline == "PS" else None,
+        queue_caveat=_CAVEATS.get(queue.discipline),
     )
 
 
@@ -108,6 +114,7 @@ def linear_growth() -> BirthDeath:
         birth=n * lam + alpha,
         attempts=n * lam + alpha,
         death=n * mu,
+        service=laws.exponential(laws.SERVICE, mu),
         servers=sp.oo,
     )
 

@@ -12,6 +12,7 @@ from symq.core.errors import SymqError
 from symq.core.expressions import free_in, walk
 from symq.core.symbols import count, n, positive, unused_name
 from symq.models.birth_death import BirthDeath
+from symq.models.laws import SERVICE, exponential
 from symq.models.markovian import GENERAL_BIRTH, GENERAL_DEATH
 from symq.reading.expressions import read_expression
 from symq.reading.names import GREEK
@@ -94,11 +95,12 @@ def own_process(birth: object, death: object, capacity: int | str | None, server
     process, places = _size(process, capacity, "K")
     if servers == "":
         implied = _implied_servers(process.death)
-        return replace(
-            process, capacity=places, servers=implied or sp.S.One, queue_caveat=None if implied else _ONE_SERVER
-        )
-    process, stated = _size(process, servers, "c")
-    return replace(process, capacity=places, servers=stated)
+        process, stated = replace(process, queue_caveat=None if implied else _ONE_SERVER), implied or sp.S.One
+    else:
+        process, stated = _size(process, servers, "c")
+    each = process.death / (1 if stated == 1 else sp.Min(n, stated))
+    service = None if n in free_in(each) else exponential(SERVICE, each)
+    return replace(process, capacity=places, servers=stated, service=service)
 
 
 def _size(process: BirthDeath, size: int | str | None, usual: str) -> tuple[BirthDeath, Expr]:

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 from symq.core.errors import SymqError, unknown_name
 from symq.core.symbols import ARGUMENTS
 from symq.models.system import System
-from symq.reading.names import canonical_name
+from symq.reading.names import HIGHER_MOMENT, canonical_name
 from symq.reading.values import read_value
 
 
@@ -15,7 +15,7 @@ def symbols_of(model: System, names: Iterable[str]) -> dict[str, Symbol]:
     """The symbol that each name sets."""
     canonical = {name: canonical_name(name) for name in names}
     arguments = {model.argument(usual).name: model.argument(usual) for usual in ARGUMENTS}
-    known = arguments | dict(model.parameters)
+    known = arguments | dict(model.optional) | dict(model.parameters)
     for usual in ARGUMENTS:
         # In M/M/n, n is the state after all if the servers are given as c.
         others = (name for name in canonical.values() if name != usual.name)
@@ -25,7 +25,7 @@ def symbols_of(model: System, names: Iterable[str]) -> dict[str, Symbol]:
         if name not in known:
             own = [name for name, symbol in model.parameters.items() if symbol not in model.fixed]
             hint = f"The parameters of {model.name} are {', '.join(own)}." if own else f"{model.name} has none."
-            raise unknown_name("parameter", name, own, hint)
+            raise unknown_name("parameter", name, [*own, *model.optional], hint)
     return {name: known[spelled] for name, spelled in canonical.items()}
 
 
@@ -40,11 +40,11 @@ def read_settings(model: System, settings: Iterable[tuple[str, object]]) -> dict
         if values.setdefault(symbol, value) != value:
             source = f"{model.name} has" if symbol in model.fixed else "it was already set by"
             raise SymqError(f"{name} cannot be {_shown(value)}: {source} {symbol} = {_shown(values[symbol])}.")
-    return values
+    return dict(model.completed(values))
 
 
 def _check(symbol: Symbol, name: str, value: Expr) -> None:
-    if not value.is_finite:
+    if not value.is_finite and not (value > 0 and HIGHER_MOMENT.fullmatch(symbol.name)):
         advice = (
             "; write inf in the model's name instead, as in M/M/inf" if symbol.is_integer and symbol.is_positive else ""
         )

@@ -50,7 +50,7 @@ class Sizes:
         if self.servers is sp.oo or self.capacity == self.servers:
             return prose("There is no room to wait: an arrival that finds {} customers is lost.", self.capacity)
         order = f"Customers are served {_DISCIPLINES[discipline]}."
-        if self.capacity is sp.oo or self.capacity == self.population:
+        if self.capacity in (sp.oo, self.population):
             return prose("There is room for everybody. {}", order)
         room = (
             "The system holds at most {} customers, those in service included; an arrival that finds it full is lost."

@@ -28,11 +28,16 @@ class System:
     parameters: Mapping[str, Symbol]  # By every name that sets them: in M/M/s both "s" and "c".
     fixed: Mapping[Symbol, Expr] = field(default_factory=dict)  # Values that the model's name gives.
     requirements: tuple[Requirement, ...] = ()
+    optional: Mapping[str, Symbol] = field(default_factory=dict)  # Higher moments, and other ways to give a parameter.
 
     def argument(self, usual: Symbol) -> Symbol:
         """The symbol for a state, order or variable. It gives way to the user's letters, as n does in M/M/n."""
         name = unused_name((usual.name, *_SPARE_LETTERS[usual.name]), self.parameters)
         return usual if name == usual.name else Symbol(name, **usual.assumptions0)
+
+    def completed(self, values: Mapping[Symbol, Expr]) -> Mapping[Symbol, Expr]:
+        """The values, and those that follow from them."""
+        return values
 
     def check_values(self, values: Mapping[Symbol, Expr]) -> None:
         """Refuse values for which the model makes no sense, beyond what the requirements can say."""

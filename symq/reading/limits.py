@@ -9,3 +9,5 @@ MAX_DEGREE = 100  # In the names, as in (n+1)^100.
 MAX_LATENT_DIGITS = 100_000  # Of the number that algebra may split off a power, as 2^5000 off 2^(n+5000).
 MAX_KENDALL_LENGTH = 200
 MAX_KENDALL_NUMBER = 10**9
+MAX_PHASES = 8  # Of a hyperexponential or phase-type law.
+MAX_CLASSES = 9

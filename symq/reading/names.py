@@ -20,7 +20,8 @@ GREEK = (
     | {f"var{name}": name for name in ("epsilon", "theta", "kappa", "rho", "sigma", "phi")}
     | {"lam": "lambda"}
 )
-MOMENT = re.compile(r"ES[0-9]*|VarS")
+MOMENT = re.compile(r"E[SAVX][0-9]*|Var[SAVX]|c[sa]2")
+HIGHER_MOMENT = re.compile(r"(E[SAVX][0-9]+|Var[SAVX]|c[sa]2)(_[0-9]+)?")
 NAME_RULE = f"a name has ASCII or Greek letters, digits and one subscript, in at most {MAX_NAME_LENGTH} characters"
 
 _NAME = re.compile(r"\\?([^\W_]+)(?:_\\?([^\W_]+)|_\{\\?([^\W_]+)\}|_)?")

@@ -9,6 +9,7 @@ import sympy as sp
 from symq.core.symbols import n as state_symbol
 from symq.models.birth_death import BirthDeath
 from symq.reference.chains import Point, explore, number
+from symq.reference.phases import END, Passage
 
 STATES = 400  # Where an infinite chain is cut off.
 
@@ -57,3 +58,15 @@ class Solved:
             "throughput": admitted,
             "utilization": mean(states - waiting) / self.servers,
         }[name]
+
+    def time(self, is_wait: bool) -> Passage:
+        """Of an admitted customer, served in order of arrival. The state is the number of others ahead of it."""
+        flows, served = self.chain.stationary() * self.births, END if is_wait else "in service"
+
+        def moves(ahead: Any) -> list[tuple[Any, float]]:
+            if ahead == "in service":
+                return [(END, self.deaths[1])]
+            return [(ahead - 1 if ahead > self.servers else served, self.deaths[ahead])]
+
+        start = {state: flows[state] / flows.sum() for state in self.chain.states if state >= self.servers}
+        return Passage(start | {served: 1 - sum(start.values())}, moves)

@@ -24,6 +24,7 @@ SIGNS = {
     "→": r"\to",
     "∞": r"\infty",
     "π": r"\pi",
+    "ℒ": r"\mathcal{L}",
     "∂": r"\partial",
     "|": r"\mid",
     "Σ": r"\sum",
@@ -36,6 +37,7 @@ SIGNS = {
 _BRACKETS = {
     "(": ("(", ")"),
     "[": ("[", "]"),
+    "{": (r"\{", r"\}"),
     "|": ("|", "|"),
     "⌊": (r"\lfloor ", r"\rfloor"),
     "⌈": (r"\lceil ", r"\rceil"),
@@ -43,28 +45,7 @@ _BRACKETS = {
 _TALL = re.compile(r"\\(?:d?frac|sum|prod|int|binom|begin|left|sqrt)")
 _BUILT_IN_OPERATORS = ("ln", "min", "max", "lim", "sin", "cos", "sinh", "cosh")
 # These capitals look Latin, so TeX has no command for them.
-_LATIN_LOOKING = dict(
-    zip(
-        [
-            "Alpha",
-            "Beta",
-            "Epsilon",
-            "Zeta",
-            "Eta",
-            "Iota",
-            "Kappa",
-            "Mu",
-            "Nu",
-            "Omicron",
-            "Rho",
-            "Tau",
-            "Chi",
-            "omicron",
-        ],
-        "ABEZHIKMNOPTXo",
-        strict=True,
-    )
-)
+_LATIN_LOOKING = {GREEK[letter]: latin for letter, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)}
 _ESCAPES = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -146,6 +127,9 @@ class LatexPrinter(Printer):
     def script(self, base: str, mark: str, script: str) -> str:
         script = re.sub(r" ([-+=]) ", r"\1", script)
         return f"{base}{mark}{script}" if len(script) == 1 else f"{base}{mark}{{{script}}}"
+
+    def grouped(self, text: str) -> str:
+        return f"{{{text}}}"
 
     def fraction(self, top: str, bottom: str) -> str:
         return rf"\frac{{{top}}}{{{bottom}}}"

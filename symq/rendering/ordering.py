@@ -7,9 +7,10 @@ import sympy as sp
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
-from symq.algebra.forms import size
+from symq.algebra.forms import merged, size
 from symq.core.display import Cases, Filled, Layout, Reciprocal, Terms, plain
 from symq.core.expressions import Opaque, free_in, transformed, walk
+from symq.core.implicit import Implicit
 
 RANGED = (sp.Sum, sp.Product, sp.Integral, sp.Limit, sp.Derivative, sp.Subs)
 _USUAL_ORDER = ("N", "K", "n", "c", "L", "W", "lambda", "mu", "theta", "a", "rho", "s", "t", "z")
@@ -63,6 +64,8 @@ def _term_key(term: Basic) -> tuple[object, ...]:
     term = _unfilled(term)
     if isinstance(term, AppliedUndef | Opaque) or (term.is_Symbol and term.name[0] in "LW"):
         return 1, 0, _name_rank(term), str(term)
+    if any(part.is_Pow and part.exp == sp.S.Half and part.base.is_Add for part in sp.Mul.make_args(term)):
+        return 3, 0, [], str(term)
     return 0 if term.is_Number else 1 if term.has(sp.Sum) else 2, _degree(term), _name_rank(term), str(term)
 
 
@@ -90,13 +93,13 @@ def _factor_rank(factor: Basic) -> int:
         return 0
     if isinstance(factor, (*RANGED, Cases, sp.Piecewise)):
         return 13
-    if factor.has(*RANGED, Cases, sp.Piecewise):
+    if factor.has(*RANGED, Cases, sp.Piecewise, Implicit):
         return 12
     if isinstance(base, AppliedUndef) and getattr(base, "subscripted", False):
         return _TRAILING if base.name in ("pi", "w") else 8
     if base.is_Symbol and base.name.startswith(("pi_", "P_")):
         return _TRAILING
-    if base.is_Symbol and base.name.partition("_")[0] in ("L", "W"):
+    if isinstance(base, Opaque) or (base.is_Symbol and base.name.partition("_")[0] in ("L", "W")):
         return 9
     if isinstance(factor, sp.besseli | sp.besselk | sp.hyper | sp.lowergamma | sp.uppergamma):
         return 11
@@ -108,6 +111,8 @@ def _factor_rank(factor: Basic) -> int:
         return 4
     if base.is_integer:
         return 2 if base.is_Symbol else 3
+    if base.is_Symbol and base.name == "t":
+        return 7
     return 5 if base.is_Symbol else 6 if base.is_Add else 8 if isinstance(base, sp.exp) else 9
 
 
@@ -131,11 +136,38 @@ class Fraction:
     after: list[Expr]
 
 
+def _regrouped(factors: tuple[Expr, ...]) -> list[Expr]:
+    """Undo what SymPy does as it builds: 2(1 − ρ) rather than 2 − 2ρ, and √(λμ) rather than √λ√μ."""
+    number, kept, under_root = sp.S.One, [], []
+    for factor in factors:
+        base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+        if factor.is_Rational:
+            number *= factor
+        elif abs(exponent) == sp.S.Half and base.is_Symbol:
+            under_root.append(base ** (2 * exponent))
+        elif base.is_Add and exponent == -1 and (content := base.primitive())[0].is_Integer:
+            number /= content[0]
+            kept.append(1 / content[1])
+        else:
+            kept.append(factor)
+    if len(under_root) > 1 and sp.numer(sp.Mul(*under_root)) != 1:
+        return [number, *kept, sp.Pow(sp.Mul(*under_root), sp.S.Half, evaluate=False)]
+    return [number, *kept, *map(sp.sqrt, under_root)]
+
+
+def as_exponent(expr: Expr) -> Expr:
+    """−(μ − λ)t rather than λt − μt."""
+    if not expr.has(sp.Add) or expr.has(Layout):
+        return expr
+    form = merged(sp.factor_terms(expr))
+    return form if size(form) <= size(expr) + 1 else expr
+
+
 def as_fraction(expr: Expr) -> Fraction:
     negative = is_negative(expr)
     top: list[Expr] = []
     bottom: list[Expr] = []
-    for factor in sp.Mul.make_args(negated(expr) if negative else expr):
+    for factor in _regrouped(sp.Mul.make_args(negated(expr) if negative else expr)):
         if factor.is_Rational:
             top += [sp.Integer(factor.p)] if factor.p != 1 else []
             bottom += [sp.Integer(factor.q)] if factor.q != 1 else []

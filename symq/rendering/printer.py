@@ -1,5 +1,6 @@
 """How an expression is put together on a page. LaTeX and plain text differ only in their signs."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,9 +12,11 @@ from sympy.core.relational import Relational
 
 from symq.core.display import Between, Cases, Chance, Factors, Filled, Mean, Ratio, Terms, Variance, Words
 from symq.core.expressions import free_in
+from symq.core.implicit import Coefficient, DerivativeAt, FixedPoint, Implicit, InverseLaplace, OverRoots
 from symq.rendering.numbers import decimal
 from symq.rendering.ordering import (
     RANGED,
+    as_exponent,
     as_fraction,
     is_long_inverse,
     is_negative,
@@ -24,7 +27,10 @@ from symq.rendering.ordering import (
 
 _RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _MIRRORED = {"<": ">", ">": "<", "≤": "≥", "≥": "≤"}
+_MOMENT = re.compile(r"(E|Var)([SAVX])([0-9]*)(_[0-9]+)?")
+_VARIABILITY = re.compile(r"c([sa])2(?:_([0-9]+))?")
 _FUNCTION_NAMES = {
+    sp.re: "Re",
     sp.log: "ln",
     sp.Min: "min",
     sp.Max: "max",
@@ -104,18 +110,20 @@ class Printer(ABC):
         if expr.is_Mul or (expr.is_Pow and stands_below(expr) and not expr.exp.is_Add):
             return self._product(expr)
         if expr.is_Pow or isinstance(expr, sp.exp):
-            return self._power(*expr.args) if expr.is_Pow else self._power(sp.E, expr.args[0])
+            return self._power(*expr.args) if expr.is_Pow else self._power(sp.E, as_exponent(expr.args[0]))
         if isinstance(expr, Relational | sp.And | sp.Or | sp.Not | Between):
             return self._condition(expr)
         if isinstance(expr, RANGED):
             return self._ranged(expr)
+        if isinstance(expr, Implicit):
+            return self._implicit(expr)
         return self._layout(expr) or self._function(expr)
 
     def _atom(self, atom: Basic) -> str:
         if isinstance(atom, Words):
             return self.words(atom.name)
         if atom.is_Symbol:
-            return self.name(atom.name)
+            return self._symbol(atom.name)
         if atom in (sp.true, sp.false):
             return self.words("always" if atom else "never")
         if is_negative(atom):
@@ -125,6 +133,42 @@ class Printer(ABC):
         if atom.is_Rational:
             return str(atom.p) if atom.q == 1 else self._over([sp.Integer(atom.p)], [sp.Integer(atom.q)])
         return self.sign({sp.oo: "∞", sp.E: "e", sp.pi: "π", sp.I: "i"}.get(atom, "?"))
+
+    def _symbol(self, name: str) -> str:
+        """ES2 is E[S²], and cs2 is c_s²."""
+        if moment := _MOMENT.fullmatch(name):
+            kind, letter, order, label = moment.groups("")
+            return self.operator(kind) + self.brackets(self.name(letter + label + (order and f"^{order}")), "[")
+        squared = _VARIABILITY.fullmatch(name)
+        return self.name(f"c_{squared[1]}{squared[2] or ''}^2" if squared else name)
+
+    def _implicit(self, expr: Implicit) -> str:
+        inner, variable, *others = expr.args
+        if isinstance(expr, FixedPoint):
+            equation = f"{self(variable)} {self.sign('≥')} 0 : {self(variable)} = {self(inner)}"
+            return self.operator("min") + self.brackets(equation, "{")
+        if isinstance(expr, InverseLaplace):
+            name = self.script(self.sign("ℒ"), "^", self.sign("−") + "1")
+            return name + self.brackets(self(inner), "{") + self.brackets(self.small(others[0]), "(")
+        if isinstance(expr, DerivativeAt):
+            place, order = others
+            if isinstance(inner, AppliedUndef) and inner.args == (variable,):
+                name = self.grouped(self.name(inner.name)) if "^" in inner.name else self.name(inner.name)
+                name = name + "'" * order if order in (1, 2) else self.script(name, "^", f"({self.small(order)})")
+                return name + self.brackets(self.small(place), "(")
+            body = self.brackets(self(inner)) if _is_sum(inner) else self(inner)
+            derivative = self.joined([self._differential("d", variable, order), body])
+            return self.script(self.brackets(derivative, "["), "_", f"{self(variable)} = {self.small(place)}")
+        if isinstance(expr, Coefficient):
+            operator = self.brackets(self.script(self(variable), "^", self.small(others[0])), "[") + self.sign(" ")
+        else:
+            inner, polynomial = inner
+            operator = self.script(self.sign("Σ"), "_", f"{self.small(polynomial)} = 0") + " "
+        return operator + (self.brackets(self(inner)) if _is_sum(inner) or _is_signed(inner) else self(inner))
+
+    def grouped(self, text: str) -> str:
+        """The text as one unit, which can take a script."""
+        return text
 
     def _decimal(self, number: Expr) -> str:
         digits, exponent = decimal(number)
@@ -193,7 +237,7 @@ class Printer(ABC):
         text = self(expr)
         single = shown.is_Symbol or shown is sp.E or (shown.is_Number and text.replace(".", "").isdigit())
         called = isinstance(shown, AppliedUndef | Mean | sp.gamma | sp.binomial | sp.floor | sp.ceiling | sp.Abs)
-        return text if (single or called) and "^" not in text[-5:-1] else self.brackets(text)
+        return text if (single or called) and not re.search(r"\^(.|\{[^{}]*\})$", text) else self.brackets(text)
 
     def _condition(self, expr: Basic) -> str:
         if isinstance(expr, Between):
@@ -207,7 +251,8 @@ class Printer(ABC):
             parts = [self.brackets(self(p)) if isinstance(p, sp.And | sp.Or) else self(p) for p in expr.args]
             return f" {self.words(' and ' if isinstance(expr, sp.And) else ' or ')} ".join(parts)
         left, right, relation = expr.lhs, expr.rhs, _RELATIONS[expr.rel_op]
-        if (left.is_Number and not right.is_Number) or (_has_state(right) and not _has_state(left)):
+        is_random = left.is_Symbol and left.is_real is None
+        if (left.is_Number and not right.is_Number) or (_has_state(right) and not _has_state(left) and not is_random):
             left, right, relation = right, left, _MIRRORED.get(relation, relation)
         return f"{self(left)} {self.sign(relation)} {self(right)}"
 
@@ -236,8 +281,11 @@ class Printer(ABC):
         if isinstance(inner, AppliedUndef) and inner.args == (variable,) and order.is_Integer and order <= 2:
             return self.name(inner.name) + "'" * order + self.brackets(self(variable), "(")
         d = self.sign("∂") if isinstance(inner, AppliedUndef) and not _is_subscripted(inner) and inner.args[1:] else "d"
+        return self.joined([self._differential(d, variable, order), body])
+
+    def _differential(self, d: str, variable: Basic, order: Basic) -> str:
         top, bottom = (x if order == 1 else self.script(x, "^", self.small(order)) for x in (d, self(variable)))
-        return self.joined([self.fraction(top, self.joined([d, bottom])) or f"({top}/{d}{bottom})", body])
+        return self.fraction(top, self.joined([d, bottom])) or f"({top}/{d}{bottom})"
 
     def _layout(self, expr: Basic) -> str | None:
         if isinstance(expr, Factors):
@@ -338,7 +386,7 @@ def _ends_open(expr: Basic) -> bool:
     """Whether a sum or the like in it would swallow a factor that follows."""
     if expr.is_Mul or isinstance(expr, Factors):
         return any(map(_ends_open, expr.args))
-    return isinstance(expr, sp.Sum | sp.Product | sp.Limit | Cases | sp.Piecewise)
+    return isinstance(expr, sp.Sum | sp.Product | sp.Limit | Cases | sp.Piecewise | Coefficient | OverRoots)
 
 
 def _is_filled(expr: Basic) -> bool:

@@ -10,7 +10,7 @@ from symq.reading.names import GREEK
 from symq.rendering.printer import Printer
 
 _LETTERS = {name: letter for letter, name in GREEK.items() if len(letter) == 1}
-_CLOSERS = {"(": ")", "[": "]", "|": "|", "⌊": "⌋", "⌈": "⌉"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
 
 
 class TextPrinter(Printer):

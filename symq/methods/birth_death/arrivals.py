@@ -16,6 +16,7 @@ from symq.methods.birth_death.means import (
     mean_queue,
     nobody_waits,
     over_law,
+    tail_probability,
     throughput,
 )
 from symq.methods.birth_death.process import in_state, process
@@ -23,9 +24,8 @@ from symq.methods.birth_death.ranges import split
 from symq.methods.birth_death.totals import total, write_total
 from symq.methods.birth_death.weights import probability, weights
 from symq.methods.finishing import finish
+from symq.methods.opening import PASTA
 from symq.models.birth_death import BirthDeath
-
-_PASTA = "PASTA (Poisson arrivals see time averages)"
 
 
 def _attempts(work: Work[BirthDeath]) -> Expr:
@@ -83,7 +83,7 @@ def seen_by_arrivals(work: Work[BirthDeath]) -> Equation:
         return finish(
             work,
             work.chain(found, over=chain.states())
-            .cite(pi(n), _PASTA, "PASTA")
+            .cite(pi(n), PASTA, "PASTA")
             .equals(stationary.rhs, prose("by {}", stationary)),
             False,
         )
@@ -131,7 +131,7 @@ def blocking_probability(work: Work[BirthDeath]) -> Equation:
     work.say("An arrival is lost if it finds the system full:")
     full, line = known.pi(chain.top), work.chain(name)
     if _is_poisson(work):
-        line.cite(full, _PASTA, "PASTA").equals(probability(work, chain.top), work.by(full, known.w(0)))
+        line.cite(full, PASTA, "PASTA").equals(probability(work, chain.top), work.by(full, known.w(0)))
     else:
         line.define(Ratio(factors(_turned_away_at_top(work), full), rate), "share of arrivals; no PASTA here")
     is_erlang = _is_poisson(work) and work.model.servers == chain.top and (chain.death(chain.n) / chain.n).is_Symbol
@@ -155,11 +155,13 @@ def waiting_probability(work: Work[BirthDeath]) -> Equation:
     line = work.chain(name)
     if _is_poisson(work):
         joining = tidy(chain.birth(chain.n) / rate)
-        line.cite(over_law(work, joining, servers, last), _PASTA, "PASTA")
+        line.cite(over_law(work, joining, servers, last), PASTA, "PASTA")
         if servers == 1 and joining == 1:
             line.equals(
                 terms(1, -known.empty, -known.pi(chain.top) if chain.is_finite else 0), "the probabilities sum to 1"
             )
+        elif joining == 1 and not chain.is_finite and not is_erlang_delay_system(work):
+            line.equals(tail_probability(work).lhs, prose("by {}", tail_probability(work)))
         else:
             write_total(work, line, total(work, birth / rate, servers, last))
         equation = finish(work, line, in_parameters=False)

@@ -18,6 +18,8 @@ from symq.core.facts import at_most, decide
 from symq.core.work import Work, derived
 from symq.methods.birth_death.diagram import rate_diagram
 from symq.methods.birth_death.ranges import Span, as_cases, ordered, split
+from symq.methods.opening import number_in_system, story
+from symq.methods.times import exponential_twin
 from symq.models.birth_death import BirthDeath
 
 
@@ -54,8 +56,9 @@ def in_state(work: Work[BirthDeath], rate: Expr, state: Expr | None = None) -> E
 @derived
 def process(work: Work[BirthDeath]) -> Process:
     model, n = work.model, work.model.argument(symbols.n)
-    for requirement in model.requirements:
-        work.require(requirement.condition, requirement.failure)
+    if model.twin_rate:
+        exponential_twin(work)
+    story(work)
     _stand_in_for_sequences(work)
     top = _highest_state(work, n)
     births = split(work, in_state(work, model.birth), n, sp.S.Zero, top - 1)
@@ -64,11 +67,10 @@ def process(work: Work[BirthDeath]) -> Process:
         for span in spans:
             _keep_positive(work, kind, span, n)
     names = [_name_of(work, *rate) for rate in ((births, "lambda", "b", "u"), (deaths, "mu", "d", "v"))]
-    number = work.name("N", "X", "Y", make=Symbol)
+    number = number_in_system(work)
     found = Process(n, top, number, births, deaths, *names)
 
-    work.section("The model")
-    work.say("{}", model.story)
+    work.section("The exponential twin" if model.twin_rate else "The model")
     work.say(
         "The number {} in the system is a birth–death process{}. "
         "From state {} it moves up at rate {} and down at rate {}{}",

@@ -9,20 +9,17 @@ from sympy import Basic, Expr, Symbol
 from symq.algebra.convergence import Convergence, Growth, convergence, growth
 from symq.algebra.forms import tidy
 from symq.algebra.logic import both
-from symq.core.display import Ratio, Words, factors
-from symq.core.document import Equation, Table, listed, prose
+from symq.core.display import Ratio, factors
+from symq.core.document import Equation, listed, prose
 from symq.core.expressions import free_in, ranged, substitute
 from symq.core.facts import decide
 from symq.core.work import Work, derived
 from symq.methods.birth_death.process import process
 from symq.methods.birth_death.weights import weights
-from symq.methods.conditions import cleared
+from symq.methods.stability import NO_STEADY_STATE, STEADY, classified, unstable_class
 from symq.models.birth_death import BirthDeath
 
 _CRITERION = "the Karlin–McGregor criterion"
-_NO_STEADY_STATE = "The queue is unstable, so it has no steady state"
-_KINDS = ("positive recurrent", "null recurrent", "transient")
-_STEADY = Words("a steady state exists")
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ def classification(work: Work[BirthDeath]) -> Classification:
             "There are finitely many states, and each can be reached from every other. "
             "So the process is positive recurrent, and it settles into one steady state whatever the load."
         )
-        line = work.chain(_STEADY).cite(sp.true, "the ergodic theorem for finite chains", "finite and irreducible", "⇔")
+        line = work.chain(STEADY).cite(sp.true, "the ergodic theorem for finite chains", "finite and irreducible", "⇔")
         return Classification(sp.true, sp.false, sp.false, Convergence(sp.true, sp.false, sp.true), line.result())
 
     n, w, tail = chain.n, found.w, found.pieces[-1]
@@ -73,20 +70,8 @@ def classification(work: Work[BirthDeath]) -> Classification:
     is_tame = any(_is_at_most_linear(growth(rate, n)) for rate in (birth, death))
     positive = one.converges if is_tame else both(one.converges, two.diverges)
     null, transient = both(one.diverges, two.diverges), two.converges
-    work.say("This classifies the process:")
-    work.show(
-        Table(
-            (prose("The process is"), prose("exactly when")),
-            tuple(
-                (prose(kind), prose("{}", when)) for kind, when in zip(_KINDS, (positive, null, transient), strict=True)
-            ),
-        )
-    )
-    work.say("In particular,")
-    line = work.chain(_STEADY).cite(positive, _CRITERION, "positive recurrence", "⇔")
-    if not positive.has(first, second) and (in_parameters := cleared(work, positive)) != positive:
-        line.equals(in_parameters, work.by(positive), "⇔").equation.forms = 2
-    return Classification(positive, null, transient, one, line.result())
+    stable = classified(work, (positive, null, transient), _CRITERION)
+    return Classification(positive, null, transient, one, stable)
 
 
 def _is_at_most_linear(trend: Growth | None) -> bool:
@@ -149,7 +134,7 @@ def steady_state(work: Work[BirthDeath]) -> None:
     found = classification(work)
     converges, usual = found.weights_converge.converges, found.weights_converge.usual
     is_explicit = not any(part.has(sp.oo) for part in sp.And.make_args(found.positive) if part != converges)
-    work.require(found.positive if is_explicit else converges, _NO_STEADY_STATE)
+    work.require(found.positive if is_explicit else converges, NO_STEADY_STATE)
     if not is_explicit:
         work.note("The process is taken to be recurrent: it must not make infinitely many jumps in a finite time.")
     if usual is not None:
@@ -160,9 +145,4 @@ def steady_state(work: Work[BirthDeath]) -> None:
 def recurrence_class(work: Work[BirthDeath], kind: str) -> Equation:
     found = classification(work)
     condition = found.null if kind == "null recurrent" else found.transient
-    work.section(kind.capitalize() + " case")
-    work.say("The classification above gives")
-    line = work.chain(Words(f"the process is {kind}")).cite(condition, _CRITERION, "the two series", "⇔")
-    if not condition.has(sp.oo) and (in_parameters := cleared(work, condition)) != condition:
-        line.equals(in_parameters, work.by(condition), "⇔").equation.forms = 2
-    return line.result()
+    return unstable_class(work, kind, condition, _CRITERION)

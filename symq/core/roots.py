@@ -1,0 +1,86 @@
+"""Roots and inverse transforms, numerically."""
+
+from typing import TYPE_CHECKING
+
+from sympy import Basic, Integer
+
+from symq.core.arithmetic import Value
+from symq.core.errors import NotComputable
+from symq.core.implicit import Coefficient
+
+if TYPE_CHECKING:
+    from symq.core.numeric import Bindings, Compiled, Evaluator
+
+_MOST_INVERSION_DIGITS = 1100
+
+
+def fixed_point(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "Compiled":
+    """Secants from 0. Under a convex function they rise to the least root, and never pass it."""
+    body, variable = expr.args
+    image, numbers = at.compile(body, bound | {variable}), at.numbers
+
+    def root(bindings: "Bindings") -> Value:
+        def gap(x: Value) -> Value:
+            return numbers.rounded(image({**bindings, variable: x})) - x
+
+        before = numbers.mp.zero
+        x = gap_before = gap(before)
+        for _ in range(60 + 4 * numbers.digits):
+            left = gap(x)
+            if abs(left) <= abs(x) * numbers.mp.eps * 16 or left == gap_before:
+                return x
+            step = left * (x - before) / (gap_before - left)
+            if abs(step) <= abs(x) * numbers.mp.eps * 2**10:
+                return x + step
+            before, gap_before, x = x, left, x + step
+        raise NotComputable("a root was not found")
+
+    return root
+
+
+def over_roots(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "Compiled":
+    (term, polynomial), variable, degree = expr.args
+    summand, numbers = at.compile(term, bound | {variable}), at.numbers
+    coefficients = [at.compile(Coefficient(polynomial, variable, Integer(p)), bound) for p in range(degree, -1, -1)]
+
+    def total(bindings: "Bindings") -> Value:
+        row = tuple(coefficient(bindings) for coefficient in coefficients)
+        if ("roots", row) not in at.known:
+            at.known["roots", row] = numbers.mp.polyroots(row, 500, cleanup=False, extraprec=4 * numbers.digits)
+        return numbers.mp.re(numbers.add(summand({**bindings, variable: root}) for root in at.known["roots", row]))
+
+    return total
+
+
+def inverse_laplace(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "Compiled":
+    """Bromwich's integral by the trapezoidal rule, accelerated as by Cohen, Rodriguez Villegas and Zagier.
+
+    The path stays to the right of every singularity, so nothing has to be known about them.
+    """
+    body, variable, time = expr.args
+    digits = at.numbers.digits
+    if digits > _MOST_INVERSION_DIGITS:
+        raise NotComputable("the inversion of a transform does not settle")
+    sharper = at.at_digits(3 * digits // 2 + 10)
+    transform, when, mp = sharper.compile(body, bound | {variable}), sharper.compile(time, bound), sharper.numbers.mp
+
+    def value(bindings: "Bindings") -> Value:
+        def real_part(s: Value) -> Value:
+            return mp.re(sharper.numbers.rounded(transform({**bindings, variable: s})))
+
+        t = sharper.numbers.rounded(when(bindings))
+        if t <= 0:
+            far = mp.mpf(10) ** (5 * digits)
+            start = at.numbers.rounded(far * real_part(far)) if t == 0 else 0
+            return start if abs(start) > mp.mpf(10) ** -digits else 0
+        shift, length = (digits + 3) * mp.log(10) / 2, 2 * digits + 10
+        scale = (3 + mp.sqrt(8)) ** length
+        scale = (scale + 1 / scale) / 2
+        b, weight, total = -mp.one, -scale, mp.zero
+        for k in range(length):
+            weight = b - weight
+            total += weight * real_part(mp.mpc(shift, (k + 1) * mp.pi) / t)
+            b *= mp.mpf(2 * (k + length) * (k - length)) / ((2 * k + 1) * (k + 1))
+        return at.numbers.rounded(mp.exp(shift) / t * (real_part(shift / t) / 2 - total / scale))
+
+    return value

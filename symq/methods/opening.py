@@ -1,0 +1,19 @@
+"""What every report begins with."""
+
+from sympy import Symbol
+
+from symq.core.work import Work, derived
+
+PASTA = "PASTA (Poisson arrivals see time averages)"
+
+
+@derived
+def story(work: Work) -> None:
+    for requirement in work.model.requirements:
+        work.require(requirement.condition, requirement.failure)
+    work.section("The model")
+    work.say("{}", work.model.story)
+
+
+def number_in_system(work: Work) -> Symbol:
+    return work.shared("N", "X", "Y")
