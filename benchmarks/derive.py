@@ -23,6 +23,8 @@ BIRTH_DEATH = [
     "birth-death --birth lambda --death 'mu if n<3 else 2*mu'",
 ]
 ROWS: list[tuple[str, float | None]] = [(f"derive {model} L -o r.tex", 3) for model in BIRTH_DEATH]
+ROWS += [(f"derive {model} L -o r.tex", 3) for model in ("M/G/1", "M/G/1 --via squaring", "M/G/1 --via pgf", "G/M/1")]
+ROWS += [(f"derive M/G/1 {name}_moment --set k=6 -o r.tex", 6) for name in ("Wq", "W", "N", "busy")]
 ROWS += [(f"eval M/M/c L --set lambda={0.99 * c:g} --set mu=1 --set c={c}", None) for c in (1000, 10_000, 100_000)]
 ROWS += [(f"eval M/M/c/K L --set lambda=9 --set mu=3 --set c=3 --set K={K}", None) for K in (1000, 100_000)]
 

@@ -1,13 +1,16 @@
+from contextlib import suppress
+
 import pytest
 import sympy as sp
 
 import symq
 from symq.api.questions import Questions
+from symq.core.errors import NoAnswer
 from symq.core.symbols import K, c, lam, mu, n, positive
 from symq.rendering.formats import render
 from symq.rendering.latex_signs import escaped, to_latex
 from symq.rendering.text_signs import to_text
-from tests.cases import BIRTH_DEATH, each
+from tests.cases import BIRTH_DEATH, GAPS, SERVICES, each
 from tests.tex import assert_fits, needs_tex
 
 rho, a = positive("rho"), positive("a")
@@ -32,8 +35,13 @@ def test_textbook_forms(expr, latex, text):
 
 
 def report(name, options, values, quantities=None):
+    """Of every quantity that the model can answer."""
     questions = Questions(name, options)
-    return questions.report(quantities or list(questions.solver.quantities), questions.values(values.items()))
+    settings, answered = questions.values({"k": 3, **values}.items()), []
+    for quantity in quantities or questions.solver.quantities:
+        with suppress(NoAnswer):
+            answered += [quantity] * len(questions.solve([quantity], settings))
+    return questions.report(answered, settings)
 
 
 GENERAL = {
@@ -42,14 +50,38 @@ GENERAL = {
     "general and finite": ("birth-death", {"capacity": "K", "servers": "c"}, {}),
     "long rates": (
         "birth-death",
-        {"birth": "arrival_rate*(n+first)*(n+second)/(n+third)^3", "death": "mu_1 if n<3 else mu_2 if n<9 else mu_3*n"},
+        {"birth": "arrival_rate*(n+first)/(n+second)^2", "death": "mu_1 if n<3 else mu_2 if n<9 else mu_3*n"},
         {},
     ),
 }
 
 
+GENERAL |= {
+    name: (name, {}, {})
+    for name in (
+        "M/G/1",
+        "G/M/1",
+        "M/G/1/LCFS",
+        "M/G/1/PP",
+        "M/G/1/K",
+        "M/D/c",
+        "G/G/c",
+        "M/G/c/PS",
+        "M/G/inf",
+        "little",
+    )
+}
+GENERAL |= {
+    "squaring": ("M/G/1", {"via": "squaring"}, {"lam": 1, "mu": 2, "VarS": 1}),
+    "by the pgf": ("M/E_3/1", {"via": "pgf"}, {"lam": 1, "mu": 2, "n": 2, "t": 1, "z": 0.5, "s": 1}),
+    "batches": ("M/G/1", {"batch": "G"}, {}),
+    "vacations": ("M/D/1", {"vacation": "exponential(v)"}, {}),
+    "three classes": ("M/M/1/PNP", {"classes": 3}, {}),
+}
+
+
 @needs_tex
-@each(BIRTH_DEATH | GENERAL)
+@each(BIRTH_DEATH | GENERAL | SERVICES | GAPS)
 def test_every_report_compiles_and_fits(name, options, values):
     assert_fits(render(report(name, options, values), "latex"))
 

@@ -227,7 +227,7 @@ def test_every_route_and_any_moments_give_the_same_mean(route, given):
 
 def test_general_moments_agree_with_a_concrete_law():
     moments = {f"ES{k if k > 1 else ''}": math.factorial(k + 1) / 3.4**k for k in range(1, 8)}
-    queue, value = SingleServer(POISSON, erlang(2, 3.4), capacity=500), evaluator("M/G/1", {}, {"lam": 1.3, **moments})
+    queue, value = SingleServer(SLOW, erlang(2, 3.4)), evaluator("M/G/1", {}, {"lam": 0.4, **moments})
     assert value("Wq_moment", k=6) == close(queue.time(is_wait=True).moment(6), 1e-6)
     assert value("busy_moment", k=6) == close(queue.busy_period().moment(6))
 

@@ -4,23 +4,15 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from symq.algebra.products import linear_parts
-from symq.core.expressions import factorial, free_in, substitute
+from symq.core.expressions import factorial, free_in
+from symq.core.integrals import shifted
 
 _MOST_BY_PARTS = 6
 
 
 def closed_integral(expr: Expr, x: Symbol, low: Expr, high: Expr) -> Expr | None:
     """The integral of a sum of terms c·x^p·e^(−r·x^q), which is taken to converge; else None."""
-    for power in sorted(expr.atoms(sp.Pow), key=sp.default_sort_key):
-        line = linear_parts(power.base, x) if x in free_in(power.base) else None
-        if line and line[0] and line[1].is_positive and not (power.exp.is_Integer and power.exp > 0):
-            shift, u = line[0] / line[1], sp.Dummy(positive=True)
-            moved = expr.xreplace({power.base: line[1] * u})
-            return _by_terms(substitute(moved, {x: u - shift}), u, low + shift, high + shift)
-    return _by_terms(expr, x, low, high)
-
-
-def _by_terms(expr: Expr, x: Symbol, low: Expr, high: Expr) -> Expr | None:
+    expr, x, low, high = shifted(expr, x, low, high) or (expr, x, low, high)
     front, moving = expr.as_independent(x, as_Add=False)
     parts = [_of_term(term, x, low, high) for term in _terms(moving, x)]
     return None if None in parts else front * sp.Add(*parts)

@@ -12,6 +12,10 @@ class NotComputable(SymqError):
     """An expression has no value at a point, or none within the stated limits."""
 
 
+class DividesByZero(NotComputable):
+    """At this precision, at least."""
+
+
 class NoAnswer(SymqError):
     """The model has no such quantity, or no known result gives it."""
 

@@ -10,7 +10,7 @@ from sympy import Basic
 from symq.core import special
 from symq.core.arithmetic import Arithmetic, Value
 from symq.core.errors import NotComputable
-from symq.core.expressions import free_in, substitute
+from symq.core.expressions import free_in, ranged, substitute
 
 if TYPE_CHECKING:
     from symq.core.numeric import Bindings, Compiled, Evaluator
@@ -25,6 +25,8 @@ class _OtherForm(Exception):
 
 
 def integral(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "Compiled":
+    if len(expr.limits) == 1 and (moved := shifted(expr.function, *expr.limits[0])):
+        expr = ranged(sp.Integral, moved[0], moved[1:])
     body, variable, low, high = at.outermost(expr, bound)
     integrand, numbers = at.compile(body, bound | {variable}), at.numbers
     expanded = _expander(at, body, variable, bound - {variable})
@@ -37,6 +39,17 @@ def integral(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "Compiled
             return quadrature(lambda x: integrand({**bindings, variable: x}), *ends, numbers)
 
     return value
+
+
+def shifted(expr: Basic, x: Basic, low: Basic, high: Basic) -> tuple[Basic, Basic, Basic, Basic] | None:
+    """The integrand, variable and limits after the shift that makes (a + bx)^p a plain power."""
+    for power in sorted(expr.atoms(sp.Pow), key=sp.default_sort_key):
+        if power.base.is_Add and x in free_in(power.base) and not (power.exp.is_integer and power.exp.is_nonnegative):
+            slope, start, u = power.base.diff(x), substitute(power.base, {x: 0}), sp.Dummy(positive=True)
+            if slope.is_positive and x not in free_in(slope):
+                moved = substitute(expr.xreplace({power.base: slope * u}), {x: u - start / slope})
+                return moved, u, low + start / slope, high + start / slope
+    return None
 
 
 def quadrature(integrand: Callable[[Value], Value], low: Value, high: Value, numbers: Arithmetic) -> Value:

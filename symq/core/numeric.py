@@ -13,7 +13,7 @@ from sympy.core.relational import Relational
 
 from symq.core import integrals, roots, special
 from symq.core.arithmetic import Arithmetic, Value, arithmetic, is_exact
-from symq.core.errors import NotComputable
+from symq.core.errors import DividesByZero, NotComputable
 from symq.core.expressions import Opaque, free_in
 from symq.core.implicit import Coefficient, DerivativeAt, FixedPoint, InverseLaplace, OverRoots
 from symq.core.series import Terms, sum_series
@@ -49,7 +49,7 @@ class Evaluator:
         try:
             value = self.numbers.real(self._constant(expr))
         except ZeroDivisionError:
-            raise NotComputable("the formula divides by zero") from None
+            raise DividesByZero("the formula divides by zero") from None
         except (NoConvergence, ValueError, OverflowError):
             raise NotComputable("a special function has no computable value there") from None
         if not is_exact(value) and not isinstance(value, bool) and self.numbers.mp.isnan(value):
@@ -262,7 +262,13 @@ def value_at(
     working, previous, zeros = digits + 12, None, 0
     while working <= _MAX_WORKING_DIGITS + digits:
         evaluator = Evaluator(point, working, definitions) if definitions else _shared(tuple(point.items()), working)
-        value, mp = evaluator(expr), evaluator.numbers.mp
+        try:
+            value, mp = evaluator(expr), evaluator.numbers.mp
+        except DividesByZero:
+            if working > 6 * digits + 100:
+                raise
+            working, previous = 3 * working, None  # The zero may be cancellation.
+            continue
         if is_exact(value) or isinstance(value, bool) or mp.isinf(value):
             return value
         if previous is not None:

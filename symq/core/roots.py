@@ -70,8 +70,10 @@ def inverse_laplace(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "C
 
         t = sharper.numbers.rounded(when(bindings))
         if t <= 0:
-            far = mp.mpf(10) ** (5 * digits)
-            start = at.numbers.rounded(far * real_part(far)) if t == 0 else 0
+            # The initial value theorem. Far out, a formula may cancel to twice the digits of s.
+            far, finest = 10**digits, at.at_digits(5 * digits)
+            start = far * finest.compile(body, bound | {variable})({**bindings, variable: far}) if t == 0 else 0
+            return at.numbers.rounded(start) if abs(start) > mp.mpf(10) ** (-digits // 2) else 0
             return start if abs(start) > mp.mpf(10) ** -digits else 0
         shift, length = (digits + 3) * mp.log(10) / 2, 2 * digits + 10
         scale = (3 + mp.sqrt(8)) ** length

@@ -13,6 +13,7 @@ from symq.core.errors import NotComputable
 from symq.core.expressions import free_in
 from symq.core.implicit import Coefficient, FixedPoint
 from symq.core.integrals import quadrature
+from symq.core.series import sum_series
 
 if TYPE_CHECKING:
     from symq.core.numeric import Bindings, Compiled, Evaluator
@@ -84,8 +85,8 @@ class _Expansion:
             return self.polynomial(self._scalar(expr, fixed))
         if isinstance(expr, FixedPoint):
             return self._fixed_point(expr, fixed, moving)
-        if isinstance(expr, sp.Integral):
-            return self._integral(expr, fixed, moving)
+        if isinstance(expr, sp.Integral | sp.Sum):
+            return self._ranged(expr, fixed, moving)
         if isinstance(expr, sp.Piecewise):
             return self.of(next(value for value, when in expr.args if self._scalar(when, fixed)), fixed, moving)
         moves = [not free_in(part).isdisjoint(moving) for part in expr.args]
@@ -176,13 +177,18 @@ class _Expansion:
             terms.append(image[len(terms)] / (1 - slope))
         return _stripped(0, terms)
 
-    def _integral(self, expr: Basic, fixed: "Bindings", moving: Moving) -> _Series:
+    def _ranged(self, expr: Basic, fixed: "Bindings", moving: Moving) -> _Series:
         ((x, *ends),) = expr.limits
         integrand = cache(lambda place: self.of(expr.function, fixed | {x: place}, moving))
         low, high = (self._scalar(end, fixed) for end in ends)
 
         def coefficient(power: int) -> Value:
-            return quadrature(lambda place: integrand(place)[power], low, high, self.at.numbers)
+            numbers = self.at.numbers
+            if isinstance(expr, sp.Integral):
+                return quadrature(lambda place: integrand(place)[power], low, high, numbers)
+            if high == self.mp.inf:
+                return sum_series(lambda _: lambda at: integrand(low + at)[power], numbers, 20, self.at.max_terms)
+            return self.mp.fsum(integrand(at)[power] for at in range(low, high + 1))
 
         return _stripped(0, [*map(coefficient, range(min(series.stop for series in moving.values())))])
 

@@ -12,6 +12,7 @@ from symq.core.facts import resolved
 from symq.core.implicit import Implicit
 from symq.core.symbols import index, unused_name
 from symq.core.work import Work
+from symq.reading.names import MOMENT
 
 _ALWAYS_SHORT = 13
 _ROOM_FOR_A_LAW = 22
@@ -91,7 +92,8 @@ def conclude(work: Work, chain: Chain, in_parameters: bool = True, room: int = _
     with work.concretely():
         if is_infinite(work, chain.last):
             return chain.cite(sp.oo, "the Kiefer–Wolfowitz theorem on moments", "a moment is infinite").result()
-        return finish(work, chain, in_parameters, room=room)
+        is_general = any(MOMENT.fullmatch(name.name) for name in work.scope.parameters_of(plain(chain.last)))
+        return finish(work, chain, in_parameters and not is_general, room=room)
 
 
 def is_infinite(work: Work, expr: Expr) -> bool:

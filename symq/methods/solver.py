@@ -1,6 +1,7 @@
 """Answers for one model: pick the derivation whose conditions hold at the given values, and evaluate it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -180,17 +181,17 @@ def evaluated(expr: Basic, values: Values, digits: int) -> Basic:
         for symbol in free_in(expr)
         if not symbol.is_integer and values[symbol] == (0 if symbol.is_nonnegative else 1)
     }
-    at_edge = bool(edges) and isinstance(expr, Expr)
-    try:
-        value = as_sympy(value_at(expr, values, digits), digits)
-        # Over a denominator that is rounding noise, 0/0 comes out as 0.
-        if value != 0 or not at_edge or not expr.has(sp.Integral, Implicit):
-            return value
-    except NotComputable:
-        if not at_edge:
-            raise
-    if expr.has(sp.Integral, Implicit):
-        nearby = {symbol: abs(edge - sp.Integer(10) ** (-2 * digits)) for symbol, edge in edges.items()}
+    if not edges or not isinstance(expr, Expr):
+        return as_sympy(value_at(expr, values, digits), digits)
+    # Where 0 comes out as rounding noise, 0/0 comes out as any number, so such a formula is never tried at the edge.
+    is_noisy = expr.has(sp.Integral, sp.LambertW, Implicit) or any(
+        p.exp.is_Rational and p.exp.q > 1 for p in expr.atoms(sp.Pow)
+    )
+    if not is_noisy or not {symbol.name for symbol in edges} & {"s", "z"}:
+        with suppress(NotComputable):
+            return as_sympy(value_at(expr, values, digits), digits)
+    if is_noisy:
+        nearby = {symbol: abs(edge - sp.Integer(10) ** (-2 * digits - 4)) for symbol, edge in edges.items()}
         value = as_sympy(value_at(expr, {**values, **nearby}, digits), digits)
         return value if abs(value) > 10**-digits else sp.S.Zero
     small = sp.Dummy(positive=True)

@@ -12,7 +12,7 @@ from symq.algebra.forms import merged, size, tidy, with_binomials
 from symq.algebra.integrals import closed_integral, tail_power
 from symq.core import symbols
 from symq.core.chain import Chain
-from symq.core.display import Between, Cases, Mean, Words, factors, terms
+from symq.core.display import Between, Cases, Mean, Words, terms
 from symq.core.document import prose
 from symq.core.errors import NotComputable, SymqError
 from symq.core.expressions import ranged, substitute
@@ -54,8 +54,8 @@ def density(work: Work, law: Law) -> Any:
     parts = (weight * rate**shape * t ** (shape - 1) * sp.exp(-rate * t) for weight, shape, rate in _example(law.role))
     work.stand_in(name(t), sp.Add(*parts))
     if law.is_general:
-        text = "Write {} for the density of the {} {}. Without a density, read {} as its probability measure."
-        work.say(text, name(t), law.role.noun, variable(work, law), factors(name(t), Symbol("d"), t))
+        text = "Let {} be the density of the {}. All results hold for a law without a density too."
+        work.say(text, name(t), law.role.noun)
         return name
     cases = [(substitute(value, {X: t}), Between(low, t, high)) for value, low, high in law.pieces]
     whole = law.pieces[0][1:] == (0, sp.oo)
@@ -128,6 +128,9 @@ def moment(work: Work, law: Law, order: int) -> Symbol:
     work.has_distributions = True
     work.stand_in(name, sp.Add(*parts))
     if law.is_general:
+        if order == 1:
+            _open(work, law)
+            work.say("Write {} for the {}, and {} for its mean.", variable(work, law), law.role.noun, name)
         return name
     lower = moment(work, law, order - 1) if order > 1 else None
     given = density(work, law) if law.pieces else None if law.transform is None else transform(work, law)

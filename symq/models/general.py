@@ -16,7 +16,7 @@ from symq.models.law_text import read_law
 from symq.models.laws import ARRIVAL, BATCH, SERVICE, VACATION, Law, Role
 from symq.models.markovian import markovian_queue
 from symq.models.moments import completed
-from symq.models.sizes import sizes_of
+from symq.models.sizes import sizes_of, title_of
 from symq.models.system import System
 from symq.reading import kendall
 from symq.reading.limits import MAX_CLASSES, MAX_PHASES
@@ -121,7 +121,7 @@ def from_kendall(queue: kendall.Kendall, options: Mapping[str, object]) -> Syste
     sizes, services = sizes_of(queue), _services(queue, options["service"], options["classes"])
     model = GeneralQueue(
         name=queue.name,
-        title=prose("The {} queue", queue.name.replace("inf", "∞")),
+        title=title_of(queue),
         story=(),
         parameters={},
         fixed=sizes.fixed,

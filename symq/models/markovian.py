@@ -9,7 +9,7 @@ from symq.core.document import prose
 from symq.core.symbols import lam, mu, n, positive, sequence, theta, unused_name
 from symq.models import laws
 from symq.models.birth_death import BirthDeath
-from symq.models.sizes import sizes_of
+from symq.models.sizes import sizes_of, title_of
 from symq.reading.kendall import Kendall, Law
 
 _BEYOND = "the customers beyond the number of servers count as waiting, and the wait is the time in the system less"
@@ -32,7 +32,7 @@ def markovian_queue(queue: Kendall, service: laws.Law | None = None) -> BirthDea
     nobody_waits = sizes.servers is sp.oo or sizes.servers == sizes.capacity
     return BirthDeath(
         name=queue.name,
-        title=prose("The {} queue", queue.name.replace("inf", "∞")),
+        title=title_of(queue),
         story=prose(
             "{} {}, and service times are {}. {}",
             arrivals,

@@ -82,3 +82,10 @@ def sizes_of(queue: Kendall) -> Sizes:
         failure = "The capacity counts the customers in service, so it cannot be less than the number of servers"
         requirements = (Requirement(fits, failure),)
     return Sizes(servers, capacity, population, parameters, fixed, requirements)
+
+
+def title_of(queue: Kendall) -> Prose:
+    fields = [
+        Symbol(field) if {"_", "^"} & set(field) else field.replace("inf", "∞") for field in queue.name.split("/")
+    ]
+    return prose(f"The {'/'.join(['{}'] * len(fields))} queue", *fields)

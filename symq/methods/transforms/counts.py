@@ -9,6 +9,7 @@ from sympy import Expr
 from symq.algebra.forms import tidy
 from symq.algebra.power_series import closed_coefficient
 from symq.core import symbols
+from symq.core.display import factors
 from symq.core.document import Equation, prose
 from symq.core.expressions import ranged, substitute
 from symq.core.implicit import Coefficient
@@ -70,7 +71,9 @@ def _counts(work: Work, law: Law, rate: Expr, letters: tuple[str, str], title: s
             if closed is not None and line.attempt(tidy(closed), "binomial series"):
                 line.done()
     work.say("Their generating function is the transform of the {} in disguise:", law.role.noun)
-    series = work.chain(pgf(z), over=sp.Lt(sp.Abs(z), 1)).define(ranged(sp.Sum, chance(j) * z**j, (j, 0, sp.oo)))
+    series = work.chain(pgf(z), over=sp.Lt(sp.Abs(z), 1)).define(
+        ranged(sp.Sum, factors(chance(j), z**j), (j, 0, sp.oo))
+    )
     series.equals(lst(rate - rate * z), prose("summing under {}", line.equation)).done()
     with work.concretely():
         put_in(work, series, room=20)

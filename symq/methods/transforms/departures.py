@@ -153,7 +153,7 @@ def _constant_service(work: Work, name: Any, pgf: Expr) -> Any:
 def _tail_recursion(work: Work, pi: Any) -> None:
     a, n, j = arrivals_in_a_service(work).chance, work.model.argument(symbols.n), counter(work)
     tail = work.family("r", "u")
-    work.say("The same numbers come one by one, with no subtraction, from the chance of more than {} arrivals:", n)
+    work.say("The same numbers come one by one from the chance of more than {} arrivals:", n)
     work.chain(tail(n)).define(terms(1, -ranged(sp.Sum, a(j), (j, 0, n))))
     work.say("The chain steps down across the cut below {} as often as it jumps up across it:", n)
     upward = terms(factors(pi(0), tail(n - 1)), ranged(sp.Sum, factors(pi(j), tail(n - j)), (j, 1, n - 1)))

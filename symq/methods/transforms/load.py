@@ -5,7 +5,7 @@ from sympy import Expr, Symbol
 
 from symq.algebra.forms import tidy
 from symq.core import symbols
-from symq.core.display import Ratio, factors, terms
+from symq.core.display import Ratio, terms
 from symq.core.document import Equation
 from symq.core.work import Work, derived
 from symq.methods.birth_death.weights import weights
@@ -72,7 +72,7 @@ def load(work: Work) -> Symbol:
     rho = work.abbreviate(value, "rho", "r", reason="traffic intensity")
     with work.concretely():
         concrete = tidy(work.scope.unfold(value), work.facts)
-        if concrete.has(sp.oo):
+        if is_infinite(work, value):
             work.require(sp.false, "The mean service time is infinite, so the queue has no steady state")
         if concrete != value and not concrete.has(sp.Integral):
             work.continued(rho).equals(concrete, work.by(value)).done()
@@ -141,9 +141,9 @@ def utilization(work: Work) -> Equation:
     rho, servers = stable_load(work), work.model.servers
     work.section("Utilization")
     work.say("Little's law, applied to the places of service alone, gives the share of time that a server is busy:")
-    busy = factors(customer_rate(work), mean_service(work))
-    line = work.chain(work.name("U")).cite(busy if servers == 1 else Ratio(busy, servers), "Little's law")
-    return conclude(work, line.equals(rho, work.by(rho)))
+    busy = customer_rate(work) * mean_service(work)
+    line = work.chain(work.name("U")).cite(busy / servers, "Little's law")
+    return conclude(work, line.equals(rho, work.by(rho)), in_parameters=False)
 
 
 @derived
@@ -153,7 +153,7 @@ def empty_probability(work: Work) -> Equation:
     work.section("The probability of an empty system")
     work.say("The system is empty exactly when the server is idle:")
     line = work.chain(work.name("pi_0")).define(terms(1, -busy), "idle share of the time")
-    return conclude(work, line.equals(1 - load(work), work.by(busy)))
+    return conclude(work, line.equals(1 - load(work), work.by(busy)), in_parameters=False)
 
 
 @derived

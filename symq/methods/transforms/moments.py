@@ -13,7 +13,7 @@ from sympy.functions.combinatorial.numbers import stirling
 from symq.algebra.forms import merged, size
 from symq.algebra.power_series import coefficients
 from symq.core import symbols
-from symq.core.display import Mean, Ratio, Variance, factors, terms
+from symq.core.display import Mean, Ratio, Variance, factors, plain, terms
 from symq.core.document import Equation, prose
 from symq.core.errors import NoAnswer
 from symq.core.expressions import free_in, names_in, substitute
@@ -152,7 +152,9 @@ def raw_moment(work: Work, subject: Subject, order: Expr) -> Equation:
             sp.Eq(lst.args[0], int(subject.is_count)),
         )
     line = work.chain(name).cite(as_derivative(lst, order, subject.is_count), MOMENTS, "moments")
-    number, pivot = merged(sp.factor(_in_load(work, bottom))).as_coeff_Mul()
+    number, pivot = sp.factor(_in_load(work, bottom)).as_coeff_Mul()
+    sign, pivot = (-1, merged(-pivot)) if pivot.subs(load(work), 0).is_negative else (1, merged(pivot))
+    number *= sign
     scale, top = sp.expand(top / number).as_content_primitive()
     recursion = Ratio(scale.p * top, factors(scale.q, pivot)) if scale.q * pivot != 1 else scale.p * top
     reason = prose("coefficient of {}", sp.Pow(lst.args[0] - int(subject.is_count), power, evaluate=power == 1))
@@ -160,7 +162,8 @@ def raw_moment(work: Work, subject: Subject, order: Expr) -> Equation:
         line.equals(recursion, reason)
         reason = prose("putting in the lower moments" if order > 1 else "simplifying")
     if subject is not SOJOURN:
-        line.equals(_expanded(work, scale * top / pivot), reason)
+        if (expanded := _expanded(work, scale * top / pivot)) != plain(line.last):
+            line.equals(expanded, reason)
     return conclude(work, line)
 
 
