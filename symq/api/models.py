@@ -98,14 +98,17 @@ class Model:
     def quantities(self) -> list[str]:
         return list(self._questions.solver.quantities)
 
-    def derive(self, quantity: str, /, *, via: str | None = None, **values: object) -> Derivation:
+    def derive(
+        self, quantity: str, /, *, via: str | None = None, station: str | None = None, **values: object
+    ) -> Derivation:
         """Derive a quantity. Values add a worked example, and pick the case where there are several."""
-        questions = self._questions if via is None else self._questions.with_options(via=via)
+        questions = self._questions.with_options(via=via, station=station)
         return Derivation(questions.report([quantity], questions.values(values.items())))
 
-    def evaluate(self, quantity: str, /, **values: object) -> float:
+    def evaluate(self, quantity: str, /, *, station: str | None = None, **values: object) -> float:
         """The value of a quantity. A condition, such as `stability`, gives True or False."""
-        ((_, value),) = self._questions.evaluate([quantity], self._questions.values(values.items()), _FLOAT_DIGITS)
+        questions = self._questions.with_options(station=station)
+        ((_, value),) = questions.evaluate([quantity], questions.values(values.items()), _FLOAT_DIGITS)
         return float(value) if isinstance(value, Expr) else bool(value)
 
     def lambdify(self, quantity: str, /) -> Callable[..., Any]:

@@ -1,5 +1,6 @@
 """The questions that can be put to a model, shared by the Python interface and the command line."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -14,7 +15,9 @@ from symq.core.expressions import free_in
 from symq.methods.report import report_of
 from symq.methods.solver import Solution, Solver, Unmet, Values, evaluated
 from symq.models.catalogue import Options, declare
+from symq.models.model_files import is_file, load
 from symq.models.settings import read_settings
+from symq.reading.names import canonical_name
 from symq.rendering.numbers import number_text
 from symq.rendering.text_signs import prose_text, to_text
 
@@ -24,11 +27,15 @@ _MOST_SERVERS_PUT_IN = 2
 
 class Questions:
     def __init__(self, name: str, options: Mapping[str, object], fixed: Settings = ()) -> None:
+        name = os.fspath(name) if isinstance(name, os.PathLike) else name
         if not isinstance(name, str):
             raise SymqError(f"A model is named by a string, such as 'M/M/c', not by {type(name).__name__}.")
+        self._variants: dict[tuple[tuple[str, str], ...], Questions] = {}
         self._given = name, options, list(fixed)
-        system = declare(name, Options(**options))
-        values = read_settings(system, self._given[2])
+        system, stored = load(name, Options(**options)) if is_file(name) else (declare(name, Options(**options)), {})
+        overridden = {canonical_name(key) for key, _ in self._given[2]}
+        kept = [(key, value) for key, value in stored.items() if canonical_name(key) not in overridden]
+        values = read_settings(system, [*kept, *self._given[2]])
         if added := [sp.Eq(symbol, value) for symbol, value in values.items() if symbol not in system.fixed and value]:
             servers = system.parameters.get("c")
             if servers in values and values[servers] <= _MOST_SERVERS_PUT_IN:
@@ -38,8 +45,12 @@ class Questions:
         self.solver = Solver(self.system)
 
     def with_options(self, **changes: object) -> "Questions":
+        """The same model with another route or station. None changes nothing."""
         name, options, fixed = self._given
-        return Questions(name, {**options, **changes}, fixed)
+        key = tuple((option, str(value)) for option, value in changes.items() if value is not None)
+        if key and key not in self._variants:
+            self._variants[key] = Questions(name, {**options, **dict(key)}, fixed)
+        return self._variants[key] if key else self
 
     def values(self, settings: Settings) -> Values:
         values = read_settings(self.system, settings)

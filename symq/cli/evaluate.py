@@ -1,5 +1,7 @@
 """symq eval."""
 
+import json
+
 import click
 
 from symq.cli.options import model_options, pairs, set_option
@@ -39,7 +41,7 @@ def evaluate(
     results = questions.evaluate(quantities, questions.values(pairs(settings)), (digits or 17) + 3)
     if as_json:
         members = {answer.quantity: json_value(value, digits) for answer, value in results}
-        click.echo("{" + ", ".join(f'"{name}": {value}' for name, value in members.items()) + "}")
+        click.echo("{" + ", ".join(f"{json.dumps(name)}: {value}" for name, value in members.items()) + "}")
     else:
         width = max(len(answer.quantity) for answer, _ in results)
         for answer, value in results:

@@ -19,6 +19,7 @@ _MODEL_OPTIONS = (
     ("--vacation", "DIST", "The vacations that the server takes while the system is empty; G for any."),
     ("--classes", "N", "The number of priority classes, for PNP and PP."),
     ("--via", "ROUTE", "The route to the mean of M/G/1: residual, squaring or pgf."),
+    ("--station", "NAME", "The station of a network to which the quantities refer."),
 )
 
 set_option = click.option(

@@ -86,6 +86,10 @@ class Chain:
         self._introduce(rhs)
         return self._add(rhs, reason, status, "=")
 
+    def confirmed(self, rhs: Basic, reason: Reason, statuses: set[Status]) -> Self:
+        """The solution of a system, given the kernel's marks for putting it back into each equation."""
+        return self._add(rhs, reason, "proved" if statuses == {"proved"} else "tested", "=")
+
     def by_induction(self, rhs: Basic, reason: Reason, on: tuple[Symbol, int], gaps: Sequence[Expr]) -> Self:
         """An equation for all n from a start, given `on = (n, start)` and `gaps = (base, factor, step)`.
 
@@ -98,7 +102,7 @@ class Chain:
             self._work.check(substitute(claim, {variable: variable + 1}), factor * claim + step, variable >= start),
         }
         self._introduce(rhs)
-        return self._add(rhs, reason, "proved" if statuses == {"proved"} else "tested", "=")
+        return self.confirmed(rhs, reason, statuses)
 
     def done(self) -> Equation:
         """End the chain. A name on the left now stands for the last right side, which was shown equal to it."""

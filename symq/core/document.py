@@ -25,7 +25,7 @@ def prose(template: str, *parts: "str | int | Basic | Equation | Prose") -> Pros
     return tuple(piece for piece in pieces if not isinstance(piece, str) or piece)
 
 
-def listed(parts: "Sequence[str | Basic | Equation]") -> Prose:
+def listed(parts: "Sequence[str | Basic | Equation | Prose]") -> Prose:
     """a, b and c."""
     template = " and ".join(filter(None, [", ".join(["{}"] * (len(parts) - 1)), "{}"])) if parts else ""
     return prose(template, *parts)
@@ -99,7 +99,37 @@ class Table:
     rows: tuple[tuple[Prose, ...], ...]
 
 
-Block = Paragraph | Equation | RateDiagram | Table
+@dataclass(frozen=True)
+class Arrow:
+    """Between two stations, by their positions. None is the world outside."""
+
+    source: int | None
+    target: int | None
+    label: Expr | None
+
+
+@dataclass(frozen=True)
+class NetworkDiagram:
+    stations: tuple[tuple[str, Expr], ...]  # Each name, with its servers and their rate.
+    arrows: tuple[Arrow, ...]
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: Prose
+    points: tuple[tuple[float, float], ...]
+    style: Literal["line", "bars", "marks"] = "line"
+    errors: tuple[float, ...] = ()  # Half the length of each point's confidence interval.
+
+
+@dataclass(frozen=True)
+class Plot:
+    x_label: Prose
+    y_label: Prose
+    curves: tuple[Curve, ...]
+
+
+Block = Paragraph | Equation | RateDiagram | NetworkDiagram | Table | Plot
 
 
 @dataclass(eq=False)
@@ -138,4 +168,4 @@ class Report:
     title: Prose
     sections: tuple[Section, ...]  # Each once, in reading order.
     answers: tuple[Answer, ...]
-    abbreviations: tuple[Basic, ...] = ()  # Equations such as ρ = λ/μ, for the names that the answers keep.
+    abbreviations: tuple[Prose, ...] = ()  # Such as "ρ = λ/μ", for the names that the answers keep.

@@ -59,3 +59,10 @@ class OverRoots(Implicit):
 
 class InverseLaplace(Implicit):
     """`InverseLaplace(F, s, t)`: the function of t, smooth for t > 0, whose Laplace transform is F."""
+
+
+class ContinuedFraction(Implicit):
+    """`ContinuedFraction((a, b), j, first, last, step)`: a/(b − a/(b − ...)), with j from `first` to `last`.
+
+    It is 0 if `first` lies beyond `last`, which may be ∞.
+    """

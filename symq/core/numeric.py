@@ -15,7 +15,7 @@ from symq.core import integrals, roots, special
 from symq.core.arithmetic import Arithmetic, Value, arithmetic, is_exact
 from symq.core.errors import DividesByZero, NotComputable
 from symq.core.expressions import Opaque, free_in
-from symq.core.implicit import Coefficient, DerivativeAt, FixedPoint, InverseLaplace, OverRoots
+from symq.core.implicit import Coefficient, ContinuedFraction, DerivativeAt, FixedPoint, InverseLaplace, OverRoots
 from symq.core.series import Terms, sum_series
 from symq.core.taylor import taylor
 
@@ -156,6 +156,7 @@ class Evaluator:
     def _sum(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:
         body, variable, low, high = self.outermost(expr, bound)
         term, add = self.compile(body, bound | {variable}), self.numbers.add
+        is_entire = any(variable in free_in(part.order) for part in body.atoms(sp.besseli))
 
         def total(bindings: Bindings) -> Value:
             first, last = low(bindings), high(bindings)
@@ -168,12 +169,16 @@ class Evaluator:
                 compiled = term if sharper is self else sharper.compile(body, bound | {variable})
                 return lambda position: compiled({**bindings, variable: first + position})
 
-            return sum_series(terms_at, self.numbers, self._last_turn(body, bound | {variable}), self.max_terms)
+            return sum_series(
+                terms_at, self.numbers, self._last_turn(body, bound | {variable}), self.max_terms, is_entire
+            )
 
         return total
 
     def _last_turn(self, body: Basic, bound: frozenset[Basic]) -> int:
         """A position past the thresholds and roots in a term, after which small terms stay small."""
+        if body.has(sp.besseli):
+            return 14
         atoms = (body.atoms(sp.Rational) | free_in(body)) - bound
         largest = int(max((abs(self._constant(atom)) for atom in atoms), default=0))
         return 14 + min(largest, self.max_terms // 2 if body.has(sp.Min, sp.Max, sp.Piecewise, sp.Abs) else 1000)
@@ -241,6 +246,7 @@ _BINDERS: dict[Any, Callable[[Evaluator, Basic, frozenset[Basic]], Compiled]] = 
     DerivativeAt: taylor,
     Coefficient: taylor,
     FixedPoint: roots.fixed_point,
+    ContinuedFraction: roots.continued_fraction,
     OverRoots: roots.over_roots,
     InverseLaplace: roots.inverse_laplace,
     sp.Limit: Evaluator._limit,

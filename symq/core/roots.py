@@ -1,4 +1,4 @@
-"""Roots and inverse transforms, numerically."""
+"""Roots, inverse transforms and continued fractions, numerically."""
 
 from typing import TYPE_CHECKING
 
@@ -6,6 +6,7 @@ from sympy import Basic, Integer
 
 from symq.core.arithmetic import Value
 from symq.core.errors import NotComputable
+from symq.core.expressions import free_in
 from symq.core.implicit import Coefficient
 
 if TYPE_CHECKING:
@@ -84,5 +85,39 @@ def inverse_laplace(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "C
             total += weight * real_part(mp.mpc(shift, (k + 1) * mp.pi) / t)
             b *= mp.mpf(2 * (k + length) * (k - length)) / ((2 * k + 1) * (k + 1))
         return at.numbers.rounded(mp.exp(shift) / t * (real_part(shift / t) / 2 - total / scale))
+
+    return value
+
+
+def continued_fraction(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "Compiled":
+    """From the far end, which is stable. All the tails are kept, as a product of them is the usual use."""
+    (top, bottom), variable, *limits, step = expr.args
+    parts = [at.compile(part, bound | {variable}) for part in (top, bottom)]
+    first, last = (at.compile(limit, bound) for limit in limits)
+    others, numbers, step = sorted((free_in(expr.args[0]) & bound) - {variable}, key=str), at.numbers, int(step)
+
+    def tails(bindings: "Bindings", start: int, end: int) -> dict[int, Value]:
+        if abs(end - start) > at.max_terms // 10:
+            raise NotComputable("a continued fraction converges too slowly")
+        found, tail = {}, 0
+        for place in range(end, start - step, -step):
+            a, b = (numbers.rounded(part({**bindings, variable: place})) for part in parts)
+            tail = found[place] = a and a / (b - tail)
+        return found
+
+    def value(bindings: "Bindings") -> Value:
+        start, end = first(bindings), last(bindings)
+        known = at.known.setdefault((expr.args[0], end, *(bindings[other] for other in others)), {})
+        if start not in known and (end - start) * step >= 0:
+            if type(end) is int:
+                known.update(tails(bindings, 0 if step > 0 else start, end))
+            else:
+                edge, depth, before = 2 * start + 32, 32, None
+                while (far := tails(bindings, edge, edge + depth)[edge]) and (
+                    before is None or abs(far - before) > abs(far) * numbers.mp.eps * 256
+                ):
+                    before, depth = far, 2 * depth
+                known.update(item for item in tails(bindings, 0, edge + depth).items() if item[0] <= edge)
+        return known.get(start, 0) if (end - start) * step >= 0 else 0
 
     return value

@@ -11,7 +11,9 @@ _FIRST_LOOK_AT_DECAY = 256
 _FIRST_LOOK_AT_GROWTH = 4096
 
 
-def sum_series(terms_at: Callable[[Arithmetic], Terms], numbers: Arithmetic, at_least: int, at_most: int) -> Value:
+def sum_series(
+    terms_at: Callable[[Arithmetic], Terms], numbers: Arithmetic, at_least: int, at_most: int, converges: bool = False
+) -> Value:
     """Sum the terms 0, 1, 2, ... that `terms_at` gives at a precision. None before `at_least` is taken for the last."""
     term = terms_at(numbers)
     mp = numbers.mp
@@ -34,7 +36,7 @@ def sum_series(terms_at: Callable[[Arithmetic], Terms], numbers: Arithmetic, at_
             sizes.append(size)
         if position == next_look:
             next_look *= 2
-            trend = _trend(sizes[-3:], numbers) if position >= 4 * at_least else None
+            trend = _trend(sizes[-3:], numbers) if position >= 4 * at_least and not converges else None
             if trend == "grows" and position >= _FIRST_LOOK_AT_GROWTH:
                 raise NotComputable("the terms of a series do not fall, so it seems to diverge")
             if trend == "falls slowly" and (rest := _accelerated(terms_at, at_least, numbers.digits)) is not None:

@@ -18,7 +18,8 @@ from symq.core.series import sum_series
 if TYPE_CHECKING:
     from symq.core.numeric import Bindings, Compiled, Evaluator
 
-MAX_COEFFICIENT = 3000
+MAX_COEFFICIENT = 100_000
+_MOST_PRODUCTS = 20_000_000
 _SPARE_TERMS = 5  # Each 0/0 on the way uses one up.
 
 
@@ -94,9 +95,11 @@ class _Expansion:
             return self._power(self.of(expr.base, fixed, moving), self._scalar(expr.exp, fixed))
         if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function):
             raise NotComputable("a formula has no power series that can be computed")
+        if expr.is_Mul:
+            return self._fraction(expr, fixed, moving)
         parts = [self.of(part, fixed, moving) for part in expr.args]
-        if expr.is_Add or expr.is_Mul:
-            return self._sum(*parts) if expr.is_Add else reduce(self._product, parts)
+        if expr.is_Add:
+            return self._sum(*parts)
         if expr.is_Pow or expr.func is sp.exp:
             return self._exp(self._product(self._log(parts[0]), parts[1]) if expr.is_Pow else parts[0])
         if expr.func is sp.log:
@@ -111,16 +114,38 @@ class _Expansion:
         operation, leading = special.operation(expr, self.at.numbers), [self._scalar(a, fixed) for a in expr.args[:-1]]
         return self._composed(lambda x: operation(*leading, x), parts[-1])
 
+    def _fraction(self, expr: Basic, fixed: "Bindings", moving: Moving) -> _Series:
+        """Dividing by a short polynomial costs far less than multiplying by its inverse."""
+        below = [part for part in expr.args if part.is_Pow and part.exp.is_Integer and -100 < part.exp < 0]
+        above = (self.of(part, fixed, moving) for part in expr.args if part not in below)
+        result = reduce(self._product, above, self.polynomial(1))
+        for part in below:
+            divisor = self.of(part.base, fixed, moving)
+            if not divisor.terms:
+                raise NotComputable("a derivative is infinite")
+            for _ in range(-part.exp):
+                used = _nonzero(divisor.terms)[1:]
+                terms: list[Value] = []
+                for power, value in enumerate(result.terms[: len(divisor.terms)]):
+                    terms.append((value - self._convolved(used, terms, power)) / divisor.terms[0])
+                result = _Series(result.start - divisor.start, terms)
+        return result
+
     def _sum(self, *parts: _Series) -> _Series:
-        start, terms = min(part.start for part in parts), []
+        start = min(part.start for part in parts)
+        terms: list[Value] = []
         for power in range(start, min(part.stop for part in parts)):
             column = [part[power] for part in parts]
-            total = self.mp.fsum(column)
+            total = self.mp.fsum(column) if any(column) else 0
             is_noise = not any(terms) and abs(total) <= max(map(abs, column)) * self.mp.eps * 2**16
             terms.append(0 if is_noise else total)
         return _stripped(start, terms)
 
     def _convolved(self, sparse: list[tuple[int, Value]], dense: list[Value], power: int) -> Value:
+        if len(sparse) * self.length > _MOST_PRODUCTS:
+            raise NotComputable("a power series is too long to multiply out")
+        if len(sparse) == 1:
+            return sparse[0][1] * dense[power - sparse[0][0]] if sparse[0][0] <= power else 0
         return self.mp.fdot((value, dense[power - at]) for at, value in sparse if at <= power)
 
     def _product(self, left: _Series, right: _Series) -> _Series:

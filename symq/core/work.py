@@ -96,6 +96,10 @@ class Work(Generic[Model]):
         self.failures |= dict.fromkeys(conjuncts(plain(condition)), failure)
         self.assume(condition)
 
+    def release(self) -> None:
+        """Drop the conditions in force. A limit that moves the parameters does not depend on where they were."""
+        self._frames[-1].support.conditions = ()
+
     def note(self, caveat: str, approximate: bool = False) -> None:
         """Attach a caveat to the current part, and to all that will rest on it."""
         self._frames[-1].support.include(Support(notes=(caveat,), approximate=approximate))
@@ -133,8 +137,12 @@ class Work(Generic[Model]):
         self.show(Paragraph(prose(template, *parts)))
 
     def chain(self, lhs: Basic, where: Basic | None = None, over: Basic | None = None) -> Chain:
-        """Start a numbered equation. It holds in the case `where`, or `over` the whole domain of its left side."""
+        """Start a numbered equation. It holds in the case `where`, or `over` the whole domain of its left side.
+
+        Only an equation that has no case gives a new name its meaning; the case `true` is not printed.
+        """
         chain = Chain(self, lhs, Equation(where=over if where is None else where), general=where is None)
+        chain.equation.where = None if where is sp.true else chain.equation.where
         self.show(chain.equation)
         return chain
 
@@ -148,6 +156,19 @@ class Work(Generic[Model]):
         self.chain(symbol).define(value, reason)
         self.abbreviations.append(symbol)
         return symbol
+
+    def abbreviation(self, value: Expr, *preferred: str, reason: Reason) -> Symbol:
+        """Like `abbreviate`, but parts that do not call each other get the same name for the same value."""
+        for name in self.abbreviations:
+            if self.scope.definitions[name] == value:
+                if self.origins[name] not in (block for section in self._visible() for block in section.blocks):
+                    self.show(self.origins[name])
+                return name
+        return self.abbreviate(value, *preferred, reason=reason)
+
+    def _visible(self) -> list[Section]:
+        frame = self._frames[-1]
+        return [*frame.support.sections, *filter(None, [frame.section])]
 
     def bind(self, name: Basic, meaning: Basic, origin: Equation) -> None:
         """Let a name stand for what the equation has defined it as, or shown it to be."""

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from symq.core.display import Between, Cases, Filled, plain
 from symq.core.document import Equation, Paragraph, Section, Step, listed, prose
 from symq.core.expressions import free_in, is_name, names_in, rebuilt, substitute, walk
+from symq.core.implicit import Implicit
 from symq.core.work import Work
 from symq.methods.solver import Solution, Values, evaluated, holds, is_numeric
 
@@ -109,6 +110,10 @@ def _filled(formula: Basic, numbers: Mapping[Basic, Basic]) -> Basic:
     if isinstance(formula, sp.Sum | sp.Product | sp.Integral):
         inner = {name: value for name, value in numbers.items() if formula.limits[0][0] not in free_in(name)}
         return rebuilt(formula, [_filled(formula.function, inner), *(substitute(at, inner) for at in formula.limits)])
+    if isinstance(formula, Implicit):
+        inner = {name: value for name, value in numbers.items() if formula.variable not in free_in(name)}
+        others = (substitute(other, numbers) for other in formula.args[2:])
+        return formula.func(_filled(formula.args[0], inner), formula.variable, *others)
     parts = [_filled(part, numbers) for part in formula.args]
     if formula.is_Relational or isinstance(formula, sp.Min | sp.Max):
         return formula.func(*parts, evaluate=False)

@@ -34,11 +34,19 @@ def _rational(work: Work, expr: Expr, x: Symbol) -> tuple[Expr, list[tuple[sp.Po
     return top / front, sorted(poles, key=lambda pole: (pole[0].degree(), size(pole[0].as_expr())))
 
 
-def residues(work: Work, expr: Expr, x: Symbol, weight: Callable[[Expr], Expr], sign: int = 1) -> Expr | None:
-    """The sum of the residues of expr · weight at the poles of expr. Names that it needs are defined on the page."""
+def residues(
+    work: Work, expr: Expr, x: Symbol, weight: Callable[[Expr], Expr], sign: int = 1, roots: dict | None = None
+) -> Expr | None:
+    """The sum of the residues of expr · weight at the poles of expr. Names that it needs are defined on the page.
+
+    `roots` keeps those names for the next call; it also asks for explicit roots or none.
+    """
     if (found := _rational(work, expr, x)) is None:
         return None
     top, poles = found
+    if roots is not None and any(factor.degree() > 2 for factor, _ in poles):
+        return None
+    roots = {} if roots is None else roots
     parts = []
     for factor, times in poles:
         rest = sign * top / sp.Mul(*(other.as_expr() ** power for other, power in poles if other != factor))
@@ -49,12 +57,12 @@ def residues(work: Work, expr: Expr, x: Symbol, weight: Callable[[Expr], Expr], 
                 tidy(substitute(sp.expand_mul(value) if times > 1 else value, {x: root}), work.facts) * weight(root)
             )
         elif factor.degree() == 2 and not _may_be_complex(work, factor):
-            first, second = _two_roots(work, factor)
+            first, second = roots[factor] = roots.get(factor) or _two_roots(work, factor)
             for root, other in ((first, second), (second, first)):
                 share = tidy(substitute(rest, {x: root}) / factor.LC(), work.facts)
                 parts.append(factors(share / (root - other), weight(root)))
         else:
-            name = work.name("D", "F", "H", make=symbols.function)
+            name = work.name("D", make=symbols.function)
             work.say("The poles that are left are the roots of")
             work.chain(name(x)).define(factor.as_expr())
             term = factors(Ratio(tidy(rest, work.facts), DerivativeAt(name(x), x, x, 1)), weight(x))
@@ -68,9 +76,11 @@ def _may_be_complex(work: Work, quadratic: sp.Poly) -> bool:
 
 def _two_roots(work: Work, quadratic: sp.Poly) -> list[Symbol]:
     a, b, c = (sp.factor(coefficient) for coefficient in quadratic.all_coeffs())
+    if (shared := sp.gcd(a, b)).is_positive:
+        a, b, c = a / shared, b / shared, c / shared
     if a.could_extract_minus_sign():
         a, b, c = -a, -b, -c
-    spread = sp.sqrt(min(b**2 - 4 * a * c, sp.factor(quadratic.discriminant()), key=size))
+    spread = sp.sqrt(min(b**2 - 4 * a * c, sp.factor(sp.expand(b**2 - 4 * a * c)), key=size))
     work.say(
         "The denominator has the factor {}, whose roots are", sp.collect(quadratic.as_expr(), quadratic.gen, sp.factor)
     )

@@ -40,7 +40,6 @@ def _area(work: Work) -> Equation:
 @derived
 def _solved(work: Work, name: sp.Symbol) -> Equation:
     law = _area(work)
-    law.where = None
     if name == NUMBER:
         law.boxed = True
         return law

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symq.algebra.forms import size
 from symq.core.display import CDOTS, Factors, Terms, plain
 from symq.core.document import Block, Equation, Paragraph, Prose, Report, Section, prose
 from symq.core.expressions import free_in, ranged
@@ -13,6 +14,8 @@ from symq.core.symbols import function as function_named
 from symq.core.symbols import index, positive
 from symq.methods.example import worked_example
 from symq.methods.solver import Solution, Values, evaluated, is_numeric
+
+_LONGEST_REPEATED = 14
 
 
 def report_of(solutions: Sequence[Solution], values: Values) -> Report:
@@ -29,15 +32,28 @@ def report_of(solutions: Sequence[Solution], values: Values) -> Report:
     work = solutions[0].work
     forms = [plain(step.rhs) for answer in answers for step in answer.equation.steps[-answer.equation.forms :]]
     used = free_in(sp.Tuple(*forms))
-    meanings = [sp.Eq(name, work.origins[name].rhs, evaluate=False) for name in work.abbreviations if name in used]
+    meanings = [_meaning(name, work.origins[name]) for name in work.abbreviations if name in used]
     return Report(model.name, model.title, tuple(sections), tuple(answers), tuple(meanings))
+
+
+def _meaning(name: sp.Symbol, origin: Equation) -> Prose:
+    if size(plain(origin.rhs)) > _LONGEST_REPEATED or origin.where is not None:
+        return prose("{} is given in {}", name, origin)
+    return prose("{}", sp.Eq(name, origin.rhs, evaluate=False))
 
 
 def _joined(sections: Iterable[Section]) -> list[Section]:
     """Parts that write under the same title share one section."""
     by_title: dict[Prose, Section] = {}
+    seen: set[Equation] = set()
     for section in sections:
-        by_title.setdefault(section.title, Section(section.title)).blocks += section.blocks
+        blocks = by_title.setdefault(section.title, Section(section.title)).blocks
+        for block in section.blocks:
+            if isinstance(block, Equation) and block in seen:
+                blocks.append(Paragraph(prose("{} as in {}.", block.lhs, block)))
+            else:
+                blocks.append(block)
+        seen.update(block for block in blocks if isinstance(block, Equation))
     return list(by_title.values())
 
 

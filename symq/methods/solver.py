@@ -20,6 +20,7 @@ from symq.core.work import Work
 from symq.methods.conditions import cleared
 from symq.methods.quantity import STANDARD, Quantity
 from symq.methods.registry import quantities_of
+from symq.models.birth_death import BirthDeath
 from symq.models.system import System
 from symq.reading.names import MOMENT
 
@@ -54,7 +55,10 @@ class Solver:
 
     def quantity(self, name: str) -> Quantity:
         if isinstance(name, str) and name in STANDARD and name not in self.quantities:
-            offer = ", ".join(self.quantities)
+            offer = ", ".join(known for known in self.quantities if "@" not in known)
+            if isinstance(self.model, BirthDeath) and not self.model.is_irreducible:
+                cause = "the death rate is 0" if self.model.death == 0 else "the birth rate is 0 in state 0"
+                raise NoAnswer(f"There is no steady state, and so no {name}: {cause}. On offer are: {offer}.")
             raise NoAnswer(f"symq knows no exact result for {name} of {self.model.name}. On offer are: {offer}.")
         if not isinstance(name, str) or name not in self.quantities:
             raise unknown_name("quantity", str(name), self.quantities, f"'symq list {self.model.name}' shows them all.")

@@ -34,6 +34,16 @@ class BirthDeath(System):
     twin_rate: Symbol | None = None
     queue_caveat: str | None = None  # Goes with every result that depends on who counts as waiting.
 
+    @property
+    def is_irreducible(self) -> bool:
+        """False where the rates plainly rule out a steady state: no deaths, or no births in state 0."""
+        return bool(self.death != 0 and substitute(self.birth, {n: 0}) != 0)
+
+    @property
+    def has_poisson_arrivals(self) -> bool:
+        """All of whom are admitted."""
+        return self.capacity is oo and self.attempts == self.birth and n not in names_in(self.birth)
+
     def completed(self, values: Mapping[Symbol, Expr]) -> Mapping[Symbol, Expr]:
         return completed(self.service, values) if self.service else values
 

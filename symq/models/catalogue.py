@@ -12,6 +12,7 @@ from symq.core.symbols import n
 from symq.models import general, markovian
 from symq.models.birth_death import BirthDeath
 from symq.models.little import little
+from symq.models.network_tables import tandem
 from symq.models.own_rates import own_process, parameters_in, read_rates
 from symq.models.system import System
 from symq.reading.kendall import Size, read_kendall, read_size
@@ -32,6 +33,7 @@ class Options:
     vacation: object = None
     classes: object = None
     via: object = None
+    station: object = None
 
     def size(self, option: str, default: Size) -> Size:
         given = getattr(self, option)
@@ -98,6 +100,22 @@ NAMED = {
     "linear-growth": Entry(
         "Births at rate n·lambda, deaths at rate n·mu, immigration at rate alpha", lambda _: markovian.linear_growth()
     ),
+    "linear-birth-death": Entry("The same without immigration", lambda _: markovian.linear_birth_death()),
+    "poisson": Entry("The Poisson process: its law, gaps, merging and splitting", lambda _: markovian.poisson()),
+    "yule": Entry("Births at rate n·lambda", lambda _: markovian.yule()),
+    "pure-birth": Entry(
+        "Births at any rate in n, and no deaths",
+        lambda o: replace(own_process(o.birth, 0, None, None), title=prose("A pure birth process")),
+        ("birth",),
+    ),
+    "pure-death": Entry(
+        "Deaths at rate n·mu, or any rate in n, and no births",
+        lambda o: replace(own_process(0, o.death or "n*mu", None, None), title=prose("A pure death process")),
+        ("death",),
+    ),
+    "tandem": Entry(
+        "Two single servers in a row; FILE.toml gives any network", lambda o: tandem(o.station), ("station",)
+    ),
     "little": Entry("Little's law, for any system", lambda _: little()),
 }
 KENDALL_EXAMPLES = {
@@ -124,6 +142,8 @@ _SYNONYMS = {
     "discouraged-arrivals": "discouraged",
     "linear-growth-with-immigration": "linear-growth",
     "linear-growth-immigration": "linear-growth",
+    "poisson-process": "poisson",
+    "linear": "linear-birth-death",
     "littles-law": "little",
     "little's-law": "little",
     "m/m/c+m": "erlang-a",

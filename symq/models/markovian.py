@@ -6,7 +6,8 @@ import sympy as sp
 from sympy import Expr
 
 from symq.core.document import prose
-from symq.core.symbols import lam, mu, n, positive, sequence, theta, unused_name
+from symq.core.expressions import free_in
+from symq.core.symbols import index, lam, mu, n, positive, sequence, theta, unused_name
 from symq.models import laws
 from symq.models.birth_death import BirthDeath
 from symq.models.sizes import sizes_of, title_of
@@ -41,7 +42,7 @@ def markovian_queue(queue: Kendall, service: laws.Law | None = None) -> BirthDea
             sizes.room_in_words(queue.discipline),
         ),
         parameters={"lambda": lam} | law.parameters | sizes.parameters,
-        optional=law.optional,
+        optional={"beta": positive("beta")} | law.optional,
         fixed=sizes.fixed,
         requirements=sizes.requirements + law.requirements,
         service=law,
@@ -100,23 +101,45 @@ def with_balking(queue: BirthDeath, joining: Expr, title: str) -> BirthDeath:
     )
 
 
-def linear_growth() -> BirthDeath:
-    alpha = positive("alpha")
-    story = (
-        "Each member of a population gives birth at rate {} and dies at rate {}, independently of the others. "
-        "Immigrants arrive in a Poisson stream of rate {}."
-    )
+def _population(title: str, birth: Expr, death: Expr, story: str, *parts: Expr) -> BirthDeath:
+    names = sorted(free_in(sp.Tuple(birth, death)) - {n}, key=lambda symbol: (symbol not in (lam, mu), symbol.name))
     return BirthDeath(
-        name="linear-growth",
-        title=prose("Linear growth with immigration"),
-        story=prose(story, lam, mu, alpha),
-        parameters={"lambda": lam, "mu": mu, "alpha": alpha},
-        birth=n * lam + alpha,
-        attempts=n * lam + alpha,
-        death=n * mu,
-        service=laws.exponential(laws.SERVICE, mu),
+        name="",
+        title=prose(title),
+        story=prose(story, *parts),
+        parameters={symbol.name: symbol for symbol in names},
+        birth=birth,
+        attempts=birth,
+        death=death,
+        service=laws.exponential(laws.SERVICE, mu) if death == n * mu else None,
         servers=sp.oo,
     )
+
+
+_LIVES = "Each member of a population gives birth at rate {} and dies at rate {}, independently of the others."
+
+
+def linear_growth() -> BirthDeath:
+    alpha, story = positive("alpha"), _LIVES + " Immigrants arrive in a Poisson stream of rate {}."
+    return _population("Linear growth with immigration", n * lam + alpha, n * mu, story, lam, mu, alpha)
+
+
+def linear_birth_death() -> BirthDeath:
+    return _population("The linear birth–death process", n * lam, n * mu, _LIVES, lam, mu)
+
+
+def yule() -> BirthDeath:
+    story = "Each member of a population gives birth at rate {}, independently of the others, and nobody dies."
+    return _population("The Yule process", n * lam, sp.S.Zero, story, lam)
+
+
+def poisson() -> BirthDeath:
+    story = (
+        "Events occur at random, at the rate {}. A short interval of length {} holds one event with probability {}, "
+        "and more with a probability that is negligible beside {}. Disjoint intervals are independent."
+    )
+    process = _population("The Poisson process", lam, sp.S.Zero, story, lam, h := positive("h"), lam * h, h)
+    return replace(process, optional={"lambda_2": positive("lambda_2"), "p": positive("p"), "m": index("m")})
 
 
 GENERAL_BIRTH, GENERAL_DEATH, GENERAL_JOINING = (sequence(name)(n) for name in ("lambda", "mu", "p"))

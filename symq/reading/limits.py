@@ -11,3 +11,6 @@ MAX_KENDALL_LENGTH = 200
 MAX_KENDALL_NUMBER = 10**9
 MAX_PHASES = 8  # Of a hyperexponential or phase-type law.
 MAX_CLASSES = 9
+MAX_FILE_BYTES = 20_000_000
+MAX_STATIONS = 500
+MAX_SYMBOLIC_STATIONS = 12  # Where the routing holds letters.

@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Basic
 
 from symq.core.document import Answer, Equation, Prose, RateDiagram, Step
+from symq.rendering import network_layout
 from symq.rendering.latex_lines import LINE_WIDTH, fitted, rows_of
 from symq.rendering.latex_signs import SIGNS, escaped, to_latex
 from symq.rendering.outline import STATUS_MEANINGS, Outline, number_ranges
@@ -15,7 +16,7 @@ from symq.rendering.text_signs import prose_text
 from symq.rendering.widths import width
 
 _SUMMARY_SHARE = 0.6  # Of the line, for the formulas in the summary table.
-_LONGEST_INLINE = 16
+_LONGEST_INLINE = 12
 
 
 @cache
@@ -61,7 +62,10 @@ class _Page:
 
     def inline(self, expr: Basic) -> str:
         latex = to_latex(expr, inline=True)
-        return f"${latex}$" if width(latex) < _LONGEST_INLINE else f"${fitted(latex, 0.9 * LINE_WIDTH, LINE_WIDTH)}$"
+        if width(latex) < _LONGEST_INLINE:
+            return f"${latex}$"
+        # A long formula may end the line before it early.
+        return rf"\symqbreak ${fitted(latex, 0.9 * LINE_WIDTH, LINE_WIDTH)}$"
 
     def summary_formula(self, answer: Answer) -> str:
         return fitted(answer_latex(answer, all_forms=True), _SUMMARY_SHARE * LINE_WIDTH, LINE_WIDTH * _SUMMARY_SHARE)
@@ -93,6 +97,9 @@ def render_latex(outline: Outline, template: str) -> str:
             page=_Page(outline),
             rows_of=rows_of,
             math=to_latex,
+            places=network_layout.places,
+            paths=network_layout.paths,
+            box=network_layout.BOX,
             escaped=escaped,
             meanings=STATUS_MEANINGS,
         )

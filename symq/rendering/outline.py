@@ -7,7 +7,7 @@ from typing import Literal
 from sympy import Basic
 
 from symq.core.display import plain
-from symq.core.document import Answer, Block, Equation, Prose, Report, Section, Step, listed, prose
+from symq.core.document import Answer, Block, Equation, Plot, Prose, Report, Section, Step, listed, prose
 from symq.core.expressions import is_name, names_in
 
 Detail = Literal["brief", "normal", "full"]
@@ -29,7 +29,7 @@ class Outline:
     shows_status: bool
     by_status: dict[str, tuple[int, list[int]]]  # The number of steps, and the equations that they are in.
     theorems: list[str]
-    abbreviations: tuple[Basic, ...]
+    abbreviations: tuple[Prose, ...]
 
     @property
     def preface(self) -> Prose:
@@ -39,6 +39,10 @@ class Outline:
             prose("The results hold for {}. ", listed(self.shared_conditions)) if self.shared_conditions else ()
         )
         return (*names, *conditions, " ".join(self.notes))
+
+    @property
+    def has_plots(self) -> bool:
+        return any(isinstance(block, Plot) for section in self.sections for block in section.blocks)
 
     def description(self, answer: Answer) -> Prose:
         own = [condition for condition in answer.conditions if condition not in self.shared_conditions]

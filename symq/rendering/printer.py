@@ -10,9 +10,17 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symq.core.display import Between, Cases, Chance, Factors, Filled, Mean, Ratio, Terms, Variance, Words
-from symq.core.expressions import free_in
-from symq.core.implicit import Coefficient, DerivativeAt, FixedPoint, Implicit, InverseLaplace, OverRoots
+from symq.core.display import CDOTS, Between, Cases, Chance, Factors, Filled, Mean, Ratio, Terms, Variance, Words
+from symq.core.expressions import free_in, substitute
+from symq.core.implicit import (
+    Coefficient,
+    ContinuedFraction,
+    DerivativeAt,
+    FixedPoint,
+    Implicit,
+    InverseLaplace,
+    OverRoots,
+)
 from symq.rendering.numbers import decimal
 from symq.rendering.ordering import (
     RANGED,
@@ -147,6 +155,10 @@ class Printer(ABC):
         if isinstance(expr, FixedPoint):
             equation = f"{self(variable)} {self.sign('≥')} 0 : {self(variable)} = {self(inner)}"
             return self.operator("min") + self.brackets(equation, "{")
+        if isinstance(expr, ContinuedFraction):
+            first, _, step = others
+            (a, b), (c, d) = (substitute(inner, {variable: place}) for place in (first, first + step))
+            return self(Ratio(a, Terms(b, -Ratio(c, Terms(d, -CDOTS)))))
         if isinstance(expr, InverseLaplace):
             name = self.script(self.sign("ℒ"), "^", self.sign("−") + "1")
             return name + self.brackets(self(inner), "{") + self.brackets(self.small(others[0]), "(")

@@ -4,7 +4,7 @@ import re
 import textwrap
 from functools import cache
 
-from symq.core.document import Answer, Equation, Prose, RateDiagram, Table
+from symq.core.document import Answer, Equation, NetworkDiagram, Prose, RateDiagram, Table
 from symq.rendering.outline import STATUS_MEANINGS, Outline, number_ranges
 from symq.rendering.templating import environment
 from symq.rendering.text_signs import prose_text, to_text
@@ -76,6 +76,14 @@ class _Page:
                     rows += ["  ", "  ", "  "]
                 rows[-3:] = [row + part for row, part in zip(rows[-3:], cell, strict=True)]
         return "\n".join(row.rstrip() for row in rows)
+
+    def network(self, diagram: NetworkDiagram) -> str:
+        def end(at: int | None) -> str:
+            return "outside" if at is None else diagram.stations[at][0]
+
+        return columns(
+            [[end(a.source), "→", end(a.target), to_text(a.label) if a.label else ""] for a in diagram.arrows]
+        )
 
     def table(self, table: Table) -> str:
         return columns([[self.prose(cell) for cell in row] for row in (table.header, *table.rows)])

@@ -12,9 +12,10 @@ from symq.core.display import BLANK, DDOTS, factors, plain, terms
 from symq.core.document import Equation, prose
 from symq.core.expressions import substitute
 from symq.core.work import Work, derived
-from symq.methods.birth_death.process import Process, process
+from symq.methods.birth_death.process import Process, process, require_irreducible
 from symq.models.birth_death import BirthDeath
 
+KOLMOGOROV = "Kolmogorov's forward equations"
 _LARGEST_WHOLE_GENERATOR = 4
 
 
@@ -28,7 +29,7 @@ def _minus(expr: Expr) -> Expr:
     return sp.Mul(-1, expr, evaluate=False) if not expr.is_Number and not expr.is_Mul else -expr
 
 
-def _flows(chain: Process, state: Expr, law: Any) -> tuple[Expr, list[Expr]]:
+def flows(chain: Process, state: Expr, law: Any) -> tuple[Expr, list[Expr]]:
     """The flow of probability out of a state, and the flows into it."""
     rates, inward = [], []
     if state != chain.top:
@@ -38,7 +39,8 @@ def _flows(chain: Process, state: Expr, law: Any) -> tuple[Expr, list[Expr]]:
         inward.append(factors(chain.birth(state - 1), law(state - 1)))
     if state != chain.top:
         inward.append(factors(chain.death(state + 1), law(state + 1)))
-    return factors(terms(*rates), law(state)), inward
+    total = terms(*rates)
+    return factors(total, law(state)) if total != 0 else total, [flow for flow in inward if plain(flow) != 0]
 
 
 def _generator(chain: Process) -> sp.ImmutableMatrix:
@@ -57,15 +59,23 @@ def _generator(chain: Process) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(rows)
 
 
-@derived
-def balance(work: Work[BirthDeath]) -> Balance:
-    chain = process(work)
-    n, t = chain.n, work.model.argument(symbols.t)
-    p, pi = work.family("p", "P", "q"), work.family("pi", "p", "x")
-    states = [(sp.S.Zero, None), *([(n, chain.states(1, 1))] if chain.top != 1 else [])]
-    states += [(chain.top, None)] if chain.is_finite else []
+def _cases(chain: Process) -> list[tuple[Expr, Any]]:
+    """The states that have an equation of their own."""
+    states = [(sp.S.Zero, None), *([(chain.n, chain.states(1, 1))] if chain.top != 1 else [])]
+    return states + ([(chain.top, None)] if chain.is_finite else [])
 
-    work.section("Balance equations")
+
+def net_flow(chain: Process, state: Expr, law: Any) -> Expr:
+    outward, inward = flows(chain, state, law)
+    return terms(*inward, _minus(outward) if plain(outward) != 0 else sp.S.Zero)
+
+
+@derived
+def forward_equations(work: Work[BirthDeath]) -> Any:
+    """The name of the law at time t."""
+    chain, p = process(work), work.family("p", "P", "q")
+    n, t = chain.n, work.model.argument(symbols.t)
+    work.section("The forward equations")
     work.say("The generator holds the rates off its diagonal, and each of its rows sums to zero:")
     generator = work.name("Q", "G", make=Symbol)
     work.chain(generator).define(_generator(chain), "blank entries are 0")
@@ -73,13 +83,18 @@ def balance(work: Work[BirthDeath]) -> Balance:
     work.say(
         "Let {} be the probability of state {} at time {}. It changes by the flow in, less the flow out:", p(n, t), n, t
     )
-    for state, where in states:
-        outward, inward = _flows(chain, state, lambda at: p(at, t))
-        theorem = "Kolmogorov's forward equations"
-        work.chain(sp.Derivative(p(state, t), t), where=where).cite(
-            terms(*inward, _minus(outward)), theorem, "Kolmogorov"
-        )
+    for state, where in _cases(chain):
+        line = work.chain(sp.Derivative(p(state, t), t), where=where)
+        line.cite(net_flow(chain, state, lambda at: p(at, t)), KOLMOGOROV, "Kolmogorov")
+    return p
 
+
+@derived
+def balance(work: Work[BirthDeath]) -> Balance:
+    require_irreducible(work)
+    chain, p, pi = process(work), forward_equations(work), work.family("pi", "p", "x")
+    n, t = chain.n, work.model.argument(symbols.t)
+    work.section("Balance equations")
     work.say(
         "In a steady state {} does not change. Call it {}: then the flow out of each state equals the flow in "
         "(global balance).",
@@ -87,8 +102,8 @@ def balance(work: Work[BirthDeath]) -> Balance:
         pi(n),
     )
     written = []
-    for state, where in states:
-        outward, inward = _flows(chain, state, pi)
+    for state, where in _cases(chain):
+        outward, inward = flows(chain, state, pi)
         equation = work.chain(outward, where=where).cite(
             terms(*inward), "stationarity", prose("balance of state {}", state)
         )
@@ -101,7 +116,7 @@ def balance(work: Work[BirthDeath]) -> Balance:
         n,
         n + 1,
     )
-    outward, inward = _flows(chain, n, pi)
+    outward, inward = flows(chain, n, pi)
     inner = plain(outward - sp.Add(*inward))
     cut = work.chain(factors(chain.birth(n), pi(n)), where=chain.states(0, 1))
     cut.by_induction(

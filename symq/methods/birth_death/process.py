@@ -60,12 +60,15 @@ def process(work: Work[BirthDeath]) -> Process:
         exponential_twin(work)
     story(work)
     _stand_in_for_sequences(work)
-    top = _highest_state(work, n)
+    is_absorbing = in_state(work, model.birth, sp.S.Zero) == 0
+    top = model.capacity if model.birth == 0 else _highest_state(work, n, sp.Integer(int(is_absorbing)))
     births = split(work, in_state(work, model.birth), n, sp.S.Zero, top - 1)
     deaths = split(work, in_state(work, model.death), n, sp.S.One, top)
     for kind, spans in (("birth", births), ("death", deaths)):
         for span in spans:
-            _keep_positive(work, kind, span, n)
+            low = span.low + int(is_absorbing and span.low == 0)
+            if span.value != 0:
+                _keep_positive(work, kind, span._replace(low=low), n)
     names = [_name_of(work, *rate) for rate in ((births, "lambda", "b", "u"), (deaths, "mu", "d", "v"))]
     number = number_in_system(work)
     found = Process(n, top, number, births, deaths, *names)
@@ -110,10 +113,10 @@ def _stand_in_for_sequences(work: Work[BirthDeath]) -> None:
             work.scope.stand_ins.setdefault(member.func, tuple(sp.Lambda(x, example) for example in examples))
 
 
-def _highest_state(work: Work[BirthDeath], n: Symbol) -> Expr:
-    """The capacity, or the first state in which the birth rate is zero."""
+def _highest_state(work: Work[BirthDeath], n: Symbol, start: Expr) -> Expr:
+    """The capacity, or the first state from `start` on in which the birth rate is zero."""
     top = work.model.capacity
-    for span in split(work, in_state(work, work.model.birth), n, sp.S.Zero, top - 1):
+    for span in split(work, in_state(work, work.model.birth), n, start, top - 1):
         parts = factored(span.value, n)
         roots = [root for root, power in parts.falling.items() if power.is_positive]
         roots += [-shift for shift, power in parts.rising.items() if power.is_positive and not shift.is_positive]
@@ -126,15 +129,19 @@ def _highest_state(work: Work[BirthDeath], n: Symbol) -> Expr:
             for stop in stops[1:]:
                 top = top if ordered(work, top, stop) else stop
             break
-    if top == 0:
-        raise EmptySystem("The birth rate is 0 in state 0, so a system that is once empty stays empty for ever.")
     return top
+
+
+def require_irreducible(work: Work[BirthDeath]) -> None:
+    chain = process(work)
+    if chain.top == 0 or substitute(chain.births[0].value, {chain.n: 0}) == 0:
+        raise EmptySystem("The birth rate is 0 in state 0, so a system that is once empty stays empty for ever.")
+    for span in (span for span in chain.deaths if span.value == 0):
+        raise NoAnswer(f"The death rate is 0 in state {span.low}, so the process never returns below that state.")
 
 
 def _keep_positive(work: Work[BirthDeath], kind: str, span: Span, n: Symbol) -> None:
     """Refuse a rate that cannot be positive on its span, and make it a condition where that depends on the values."""
-    if span.value == 0:
-        raise NoAnswer(f"The death rate is 0 in state {span.low}, so the process never returns below that state.")
     parts = factored(span.value, n).turned(span.low, span.high, work.facts)
     trend = growth(span.value, n) if span.high is sp.oo else None
     if span.high is sp.oo and (parts.falling or (trend and trend.constant.is_negative)):

@@ -39,7 +39,7 @@ class Weights:
 
 @derived
 def weights(work: Work[BirthDeath]) -> Weights:
-    chain, equations = process(work), balance(work)
+    equations, chain = balance(work), process(work)
     n, pi, w = chain.n, equations.pi, work.family("w", "g", "h")
     counter = work.name("j", "m", "l", make=index)
 
@@ -144,7 +144,7 @@ class _Names:
             work.say("It is convenient to write")
         is_load = work.model.attempts.is_Symbol and value == symbols.lam / symbols.mu
         meaning = "traffic intensity" if preferred[0] == "rho" else "offered load" if is_load else "definition"
-        symbol = self._named[value] = work.abbreviate(tidy(value), *preferred, reason=meaning)
+        symbol = self._named[value] = work.abbreviation(tidy(value), *preferred, reason=meaning)
         if value.is_number:
             work.assume(sp.Lt(symbol, 1) if value < 1 else sp.Gt(symbol, 1))
         return symbol

@@ -4,8 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from symq.core.expressions import free_in
-from symq.core.symbols import n, sequence
+from symq.core.symbols import sequence
 from symq.methods.birth_death.measures import mean_time
 from symq.methods.quantity import Parts, Quantities, Quantity, table, taking
 from symq.methods.transforms import (
@@ -82,7 +81,7 @@ def of_birth_death(model: BirthDeath) -> Quantities:
     """The laws of times, which a birth-death process has if its servers have a law."""
     if model.service is None or model.abandonment is not None:
         return {}
-    is_open = model.capacity is sp.oo and model.attempts == model.birth and n not in free_in(model.birth)
+    is_open = model.has_poisson_arrivals
     parts: Parts = {}
     if model.servers in (sp.oo, model.capacity):
         parts = _both_times(unqueued.transform_of, unqueued.distribution, unqueued.raw_moment)

@@ -200,7 +200,7 @@ def never_empty(work: Work) -> Equation:
     )  # fmt: skip
     least_root(work, beta, counts.pgf, overloaded)
     work.say(
-        "The root is below 1 exactly when the slope {} at 1 exceeds 1. From {} customers, all {} steps are needed:",
+        "The root is below 1 exactly when the slope {} at 1 exceeds 1. From {} customers, {} steps are needed:",
         rho,
         i,
         i,

@@ -84,7 +84,8 @@ def blocking_probability(work: Work) -> Equation:
     empty, found = empty_probability(work).lhs, weights(work)
     work.section("The law over time")
     work.say(
-        "By PASTA arrivals see the law over time. Below the top it is proportional to the weights, and the rest is lost:"
+        "By PASTA arrivals see the law over time. Below the top it is proportional to the weights, "
+        "and the rest is lost:"
     )
     return work.chain(work.name("P_block")).cite(terms(1, -factors(found.total, empty)), PASTA, "PASTA").result()
 

@@ -115,7 +115,8 @@ def number_by_squaring(work: Work) -> Equation:
     squared = work.chain(sp.Pow(terms(x, -busy, a), 2))
     squared.equals(terms(x**2, -2 * x, busy, a**2, factors(2, a, terms(x, -busy))), "multiplying out")
     work.say(
-        "Now take means in the steady state. Both squares of the state have the same mean, and {} is independent of {}. "
+        "Now take means in the steady state. Both squares of the state have the same mean, and {} is "
+        "independent of {}. "
         "The unsquared recursion gives {}. The mean of {} is {}, as departures leave the law over time behind. So",
         a, x, sp.Eq(Mean(sp.Symbol(busy.name)), rho, evaluate=False), x, name,
     )  # fmt: skip

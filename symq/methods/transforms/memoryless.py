@@ -8,9 +8,9 @@ from sympy import Expr
 
 from symq.algebra.forms import tidy
 from symq.core import symbols
-from symq.core.display import Between, Cases, Ratio, factors, terms
-from symq.core.document import Equation, prose
-from symq.core.expressions import free_in, ranged, substitute
+from symq.core.display import Cases, Ratio, factors, terms
+from symq.core.document import Equation
+from symq.core.expressions import ranged, substitute
 from symq.core.facts import decide
 from symq.core.implicit import InverseLaplace
 from symq.core.work import Work, derived
@@ -35,8 +35,8 @@ class Found:
 
     law: Expr  # In the state n.
     top: Expr
-    waits: Expr | None  # The chance of waiting, if the law is geometric from c on.
-    ratio: Expr | None
+    waits: Any = None  # The chance of waiting, if the law is geometric from c on.
+    ratio: Any = None
 
 
 @derived
@@ -45,9 +45,9 @@ def found(work: Work) -> Found:
     if not isinstance(model, BirthDeath):
         return Found(renewal.seen_by_arrivals(work).lhs, sp.oo, renewal.root(work), renewal.root(work))
     chain = process(work)
-    if chain.is_finite or model.attempts != model.birth or symbols.n in free_in(model.birth):
-        return Found(birth_death.left_by_departures(work).lhs, chain.top - 1, None, None)
-    ratio = model.birth / (model.servers * model.service.exponential_rate)
+    if not model.has_poisson_arrivals:
+        return Found(birth_death.left_by_departures(work).lhs, chain.top - 1)
+    ratio = model.birth / (model.servers * _speeds(work)[1])
     stationary, waits = law(work), birth_death.waiting_probability(work)
     return Found(stationary.lhs, sp.oo, waits.steps[-waits.forms].rhs if model.servers == 1 else waits.lhs, ratio)
 
@@ -158,35 +158,34 @@ def _geometric_law(work: Work, is_wait: bool) -> Expr:
 
 
 def _mixed_law(work: Work, is_wait: bool) -> Expr:
-    t, (servers, rate, phases), tail = work.model.argument(symbols.t), _speeds(work), _erlang_tail(work)
-    if is_wait:
-        return terms(1, -_over_waits(work, tail(phases, servers * rate * t)))
-    alone = terms(
-        1,
-        -ranged(
-            sp.Sum,
-            factors(found(work).law, tail(phases + servers, rate * t)),
-            (work.model.argument(symbols.n), 0, found(work).top),
-        ),
-    )
-    if servers == 1:
-        return alone
-    slower = factors(Ratio(servers, servers - 1) ** phases, terms(1, -tail(phases, (servers - 1) * rate * t)))
-    late = terms(tail(phases, servers * rate * t), factors(sp.exp(-rate * t), terms(slower, -1)))
-    several = terms(1, -sp.exp(-rate * t), -_over_waits(work, late))
-    if decide(sp.Gt(servers, 1), work.facts):
-        return several
-    return Cases((several, sp.Gt(servers, 1)), (substitute(alone, {servers: 1}), Between(1, servers, 1)))
+    """Invert the transform of a customer who waits for m departures, and average over what it finds."""
+    s, t, n = (work.model.argument(usual) for usual in (symbols.s, symbols.t, symbols.n))
+    (servers, rate, phases), tail, m = _speeds(work), _erlang_tail(work), work.shared("m", "l", make=symbols.index)
+    departures, served = Ratio(servers * rate, terms(servers * rate, s)) ** m, sp.exp(-rate * t)
+    late = tail(m, servers * rate * t)
+    if not is_wait:
+        slower = factors(served, Ratio(servers, servers - 1) ** m, terms(1, -tail(m, (servers - 1) * rate * t)))
+        alone, several = tail(m + 1, rate * t), terms(late, slower)
+        is_several = decide(sp.Gt(servers, 1), work.facts)
+        late = several if is_several else Cases((several, servers > 1), (alone, sp.Eq(servers, 1)))
+        late = alone if is_several is False else late
+    work.say("For a customer who waits for {} departures, the distribution function is", m)
+    term = factors(1 / s, departures, 1 if is_wait else Ratio(rate, terms(rate, s)))
+    work.chain(InverseLaplace(term, s, t), where=sp.Ge(m, 1)).equals(terms(1, -late), "Erlang times")
+    at_once = factors(served, ranged(sp.Sum, found(work).law, (n, 0, sp.Min(servers - 1, found(work).top))))
+    return terms(1, 0 if is_wait else -at_once, -_over_waits(work, substitute(late, {m: phases})))
 
 
 @derived
 def distribution(work: Work, is_wait: bool) -> Equation:
     lst, t = (wait_transform if is_wait else sojourn_transform)(work).lhs, work.model.argument(symbols.t)
-    explicit = (_geometric_law if found(work).waits else _mixed_law)(work, is_wait)
+    (s,), name = lst.args, at_most(work, is_wait)
     open_law(work, is_wait)
-    work.say("The distribution function has the Laplace transform {}:", lst / lst.args[0])
-    line = work.chain(at_most(work, is_wait)).cite(
-        InverseLaplace(lst / lst.args[0], lst.args[0], t), INVERSION, "inversion"
-    )
-    line.equals(explicit, prose("partial fractions" if found(work).waits else "term by term"))
-    return conclude(work, line, False, room=0) if found(work).waits and work.model.servers == 1 else line.result()
+    work.say("The distribution function has the Laplace transform {}.", lst / s)
+    if not found(work).waits:
+        explicit = _mixed_law(work, is_wait)
+        work.say("Averaging over what the customer finds,")
+        return work.chain(name).cite(explicit, INVERSION, "term by term").result()
+    line = work.chain(name).cite(InverseLaplace(lst / s, s, t), INVERSION, "inversion")
+    line.equals(_geometric_law(work, is_wait), "partial fractions")
+    return conclude(work, line, False, room=0) if work.model.servers == 1 else line.result()

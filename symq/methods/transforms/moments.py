@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -79,6 +80,10 @@ def _series(moments: list[Expr], is_count: bool) -> tuple[int, list[Expr]]:
     return 1, [value / sp.factorial(j) for j, value in enumerate(falling)]
 
 
+def _moment_name(work: Work, subject: Subject, order: int) -> Expr:
+    return raw_moment(work, subject, sp.Integer(order)).lhs
+
+
 def _recursion(work: Work, subject: Subject, order: int) -> tuple[Expr, Expr, int]:
     """The moment as (top, bottom) in lower moments, and the power whose coefficient says so."""
     identity, lst, length = _identity(work, subject), subject.transform(work).lhs, order + _DEEPEST_CANCELLATION + 1
@@ -86,9 +91,9 @@ def _recursion(work: Work, subject: Subject, order: int) -> tuple[Expr, Expr, in
     sources: dict[Any, tuple[bool, Callable[[int], Expr]]] = {}
     for other in (subject, WAIT, PERIOD):
         name = {WAIT: waits.WAIT, PERIOD: busy.PERIOD}.get(other, lst.func)
-        sources[name] = other.is_count, lambda j, other=other: raw_moment(work, other, sp.Integer(j)).lhs
+        sources[name] = other.is_count, partial(_moment_name, work, other)
     for law in filter(None, (getattr(work.model, role, None) for role in ("service", "batch", "vacation"))):
-        sources[transform(work, law)] = law.role == BATCH, lambda j, law=law: moment(work, law, j)
+        sources[transform(work, law)] = law.role == BATCH, partial(moment, work, law)
     # Placeholders keep moments that cancel from being derived, or being asked of the user.
     marks = {name: [sp.S.One, *(sp.Dummy() for _ in range(1, length))] for name in sources if name in used}
     expansions = {name: _series(row, sources[name][0]) for name, row in marks.items()}
@@ -161,9 +166,8 @@ def raw_moment(work: Work, subject: Subject, order: Expr) -> Equation:
     if size(top) <= _LONGEST_RECURSION or subject is SOJOURN:
         line.equals(recursion, reason)
         reason = prose("putting in the lower moments" if order > 1 else "simplifying")
-    if subject is not SOJOURN:
-        if (expanded := _expanded(work, scale * top / pivot)) != plain(line.last):
-            line.equals(expanded, reason)
+    if subject is not SOJOURN and (expanded := _expanded(work, scale * top / pivot)) != plain(line.last):
+        line.equals(expanded, reason)
     return conclude(work, line)
 
 

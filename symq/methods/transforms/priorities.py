@@ -97,7 +97,8 @@ def sojourn(work: Work, rank: int) -> Equation:
     work.section("Class {}", rank)
     later = ", and for the higher classes that arrive during its stay" if rank > 1 else ""
     work.say(
-        "Lower classes are invisible to it. It stays for its own service, for the work of its class or higher that it finds{}:",
+        "Lower classes are invisible to it. It stays for its own service, for the work of its class "
+        "or higher that it finds{}:",
         later,
     )
     balance = work.chain(name).cite(

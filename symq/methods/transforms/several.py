@@ -6,14 +6,13 @@ from sympy import Expr
 from symq.core import symbols
 from symq.core.display import Ratio, factors, terms
 from symq.core.document import Equation, prose
-from symq.core.expressions import ranged, substitute
+from symq.core.expressions import ranged
 from symq.core.work import Work, derived
-from symq.methods.birth_death.measures import mean_wait
 from symq.methods.finishing import conclude
 from symq.methods.times import variability
 from symq.methods.transforms.counts import counter
 from symq.methods.transforms.load import arrival_rate, mean_service, stable_load
-from symq.models.markovian import exponential
+from symq.methods.twins import markovian
 
 
 @derived
@@ -25,7 +24,8 @@ def constant_service_wait(work: Work) -> Equation:
     a = work.abbreviate(c * rho, "a", "b", reason="offered load")
     work.say(
         "During that time everybody in service leaves. So, seen once in each service time, the queue is a random walk "
-        "held at 0, whose steps are a Poisson count less {}. Spitzer's identity gives its mean, and Little's law the wait:",
+        "held at 0, whose steps are a Poisson count less {}. Spitzer's identity gives its mean, and "
+        "Little's law the wait:",
         c,
     )
     excess = ranged(
@@ -56,13 +56,10 @@ def _variabilities(work: Work) -> Expr:
 def markovian_wait(work: Work) -> Expr:
     """The mean wait of M/M/c with the same rates, as the birth–death method derives it."""
     rho, c = stable_load(work), work.model.servers
-    twin = Work(exponential("c"), ["lambda", "mu", "c"])
-    formula = twin.scope.unfold(twin.run("wait", lambda: mean_wait(twin))[0].rhs, keep=twin.abbreviations)
-    a, load = sorted(twin.abbreviations, key=lambda name: name.name)
-    values = {a: c * rho, load: rho, symbols.c: c, symbols.lam: arrival_rate(work), symbols.mu: 1 / mean_service(work)}
+    formula = markovian("Wq", arrival_rate(work), 1 / mean_service(work), c, rho)
     work.section("The mean wait")
     work.say("With Poisson arrivals and exponential service of the same means, the mean wait would be")
-    line = work.chain(work.name("W_M")).cite(substitute(formula, values), "Erlang's delay formula", "M/M/c")
+    line = work.chain(work.name("W_M")).cite(formula, "Erlang's delay formula", "M/M/c")
     work.abbreviations.append(line.equation.lhs)
     return line.equation.lhs
 
@@ -70,7 +67,7 @@ def markovian_wait(work: Work) -> Expr:
 @derived
 def approximate_wait(work: Work) -> Equation:
     rho, spread, is_single = stable_load(work), _variabilities(work), work.model.servers == 1
-    markovian = factors(rho / (1 - rho), mean_service(work)) if is_single else markovian_wait(work)
+    base = factors(rho / (1 - rho), mean_service(work)) if is_single else markovian_wait(work)
     work.section("The mean wait")
     work.say(
         "No exact formula is known. The approximation scales the wait of the Markovian queue by the mean of the two "
@@ -78,7 +75,7 @@ def approximate_wait(work: Work) -> Equation:
     )
     theorem = "Kingman's approximation" if is_single else "the Allen–Cunneen approximation"
     line = work.chain(work.shared("W_q", make=symbols.positive)).cite(
-        factors(Ratio(spread, 2), markovian), theorem, relation="≈"
+        factors(Ratio(spread, 2), base), theorem, relation="≈"
     )
     return conclude(work, line, False, room=0)
 

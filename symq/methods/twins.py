@@ -1,0 +1,38 @@
+"""Results of the birth-death method, for a method that has shown part of its model to behave like a Markovian queue."""
+
+from functools import cache
+
+import sympy as sp
+from sympy import Expr
+
+from symq.core import symbols
+from symq.core.expressions import substitute
+from symq.core.work import Work
+from symq.methods import birth_death
+from symq.models.markovian import exponential
+
+_EMPTY = symbols.positive("pi_0")
+
+
+@cache
+def _work(servers: int | str | None) -> Work:
+    return Work(exponential(servers), ["lambda", "mu", "c", *(argument.name for argument in symbols.ARGUMENTS)])
+
+
+@cache
+def _formula(servers: int | str | None, quantity: str, keep_empty: bool) -> tuple[Expr, dict[Expr, Expr]]:
+    work = _work(servers)
+    equation = work.run(quantity, lambda: birth_death.quantities(work.model)[quantity].derive(work))[0]
+    kept = [*work.abbreviations, *[_EMPTY] * keep_empty]
+    formula = work.scope.unfold(equation.steps[-equation.forms].rhs, keep=kept)
+    return formula, {name: work.scope.unfold(name) for name in work.abbreviations}
+
+
+def markovian(quantity: str, rate: Expr, service: Expr, servers: Expr, load: Expr, empty: Expr | None = None) -> Expr:
+    """A quantity of M/M/c. `load` is ρ; with infinitely many servers, λ/μ. `empty` is a name for π_0."""
+    formula, meanings = _formula(1 if servers == 1 else None if servers is sp.oo else "c", quantity, empty is not None)
+    offered = load if servers is sp.oo else servers * load
+    values = {name: offered if meaning == symbols.lam / symbols.mu else load for name, meaning in meanings.items()}
+    return substitute(
+        formula, values | {symbols.lam: rate, symbols.mu: service, symbols.c: servers, _EMPTY: empty or _EMPTY}
+    )
