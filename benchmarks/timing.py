@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from statistics import median
 
 REPEATS = 3
@@ -23,20 +24,22 @@ def run_once(command: list[str], folder: str) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
-def measure(line: str, repeats: int = REPEATS) -> tuple[float, float]:
+def measure(line: str, files: dict[str, str]) -> tuple[float, float]:
     """The median ratio of a symq command line to the baseline, run in turns, and its peak megabytes."""
     command = [sys.executable, "-m", "symq", *shlex.split(line)]
     with tempfile.TemporaryDirectory() as folder:
-        runs = [(run_once(BASELINE, folder), run_once(command, folder)) for _ in range(repeats)]
+        for name, text in files.items():
+            Path(folder, name).write_text(text, encoding="utf-8")
+        runs = [(run_once(BASELINE, folder), run_once(command, folder)) for _ in range(REPEATS)]
     return median(own[0] / baseline[0] for baseline, own in runs), max(own[1] for _, own in runs)
 
 
-def report(rows: list[tuple[str, float | None]]) -> bool:
+def report(rows: list[tuple[str, float | None]], files: dict[str, str]) -> bool:
     """Print a table of command lines against their limits, and say whether all were met."""
     print("| Command | × `import sympy` | Limit | MB |\n|---|---|---|---|")
     met = True
     for line, limit in rows:
-        ratio, megabytes = measure(line)
+        ratio, megabytes = measure(line, files)
         met &= (limit is None or ratio <= limit) and megabytes < 200
         print(f"| `{line}` | {ratio:.1f} | {limit or ''} | {megabytes:.0f} |", flush=True)
     return met

@@ -1,10 +1,13 @@
 """The models that the tests go through, each with values inside its conditions."""
 
+from pathlib import Path
+
 import pytest
 
 from symq.models.catalogue import Options, declare
 from symq.models.settings import read_settings
 
+DATA = Path(__file__).parent / "data"
 RATES = {"lam": 1.3, "mu": 1.7}
 
 
@@ -57,6 +60,24 @@ GAPS = {
     "H_2/M/1": ("H_2/M/1", {}, {"p": 0.3, "lambda_1": 0.5, "lambda_2": 3, "mu": 2}),
     "uniform gaps": ("G/M/1", {"arrival": "uniform(a,b)"}, {"a": 0.5, "b": 2, "mu": 1.2}),
     "gamma gaps": ("G/M/1", {"arrival": "gamma(1.5,lambda)"}, RATES),
+}
+TRANSIENTS = {key: BIRTH_DEATH[key] for key in ("M/M/1", "M/M/inf", "M/M/1/K", "M/M/c", "M/M/c/K", "machine-repair")}
+TRANSIENTS |= {
+    "unstable": ("M/M/1", {}, {"lam": 3, "mu": 1}),
+    "critical": ("M/M/1", {}, {"lam": 1, "mu": 1}),
+    "no arrivals": ("M/M/1", {}, {"lam": 0, "mu": 1}),
+    "level and finite": ("M/M/1/K", {}, {"lam": 1, "mu": 1, "K": 4}),
+    "one place": ("M/M/1/1", {}, RATES),
+    "two lines": ("M/M/2/2", {}, RATES),
+    "linear-growth": ("linear-growth", {}, {"lam": 0.5, "mu": 1.2, "alpha": 0.9}),
+    "linear": ("linear-birth-death", {}, {"lam": 0.9, "mu": 0.5}),
+    "critical linear": ("linear-birth-death", {}, {"lam": 0.7, "mu": 0.7}),
+    "poisson": ("poisson", {}, {"lam": 1.3}),
+    "yule": ("yule", {}, {"lam": 0.8}),
+    "pure birth": ("pure-birth", {"birth": "lambda*sqrt(n+1)"}, {"lam": 0.8}),
+    "pure death": ("pure-death", {}, {"mu": 0.8}),
+    "square death": ("pure-death", {"death": "mu*n^2"}, {"mu": 0.8}),
+    "logistic": ("birth-death", {"birth": "n*(8-n)/4", "death": "n"}, {}),
 }
 
 

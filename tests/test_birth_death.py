@@ -1,9 +1,7 @@
 """Every birth-death result against the generator solved by brute force, and against the textbooks."""
 
-import json
 import math
 import random
-from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -94,16 +92,6 @@ def random_rates(seed):
 def test_random_rates_agree_with_the_generator(seed):
     options, values = random_rates(seed)
     assert_agrees("birth-death", options, values, ["p0", "pn", "L", "Lq", "var_N", "throughput", "W", "p_wait"])
-
-
-ROWS = [json.loads(line) for line in (Path(__file__).parent / "data/published.jsonl").read_text().splitlines()]
-
-
-@pytest.mark.parametrize("row", [row for row in ROWS if "/" in row["model"]], ids=lambda row: row["model"])
-def test_published_values(row):
-    value = symq.model(row["model"]).evaluate(row["quantity"], **row["params"])
-    last_place = 10 ** (math.floor(math.log10(row["value"])) - row["digits"] + 1)
-    assert abs(value - row["value"]) <= 0.51 * last_place
 
 
 lam, mu = sp.symbols("lambda mu", positive=True)

@@ -10,7 +10,7 @@ from symq.core.symbols import K, c, lam, mu, n, positive
 from symq.rendering.formats import render
 from symq.rendering.latex_signs import escaped, to_latex
 from symq.rendering.text_signs import to_text
-from tests.cases import BIRTH_DEATH, GAPS, SERVICES, each
+from tests.cases import BIRTH_DEATH, DATA, GAPS, SERVICES, each
 from tests.tex import assert_fits, needs_tex
 
 rho, a = positive("rho"), positive("a")
@@ -50,7 +50,7 @@ GENERAL = {
     "general and finite": ("birth-death", {"capacity": "K", "servers": "c"}, {}),
     "long rates": (
         "birth-death",
-        {"birth": "arrival_rate*(n+first)/(n+second)^2", "death": "mu_1 if n<3 else mu_2 if n<9 else mu_3*n"},
+        {"birth": "arrival_rate*first/(n+second)", "death": "mu_1 if n<3 else mu_2 if n<9 else mu_3*n"},
         {},
     ),
 }
@@ -76,6 +76,13 @@ GENERAL |= {
     "by the pgf": ("M/E_3/1", {"via": "pgf"}, {"lam": 1, "mu": 2, "n": 2, "t": 1, "z": 0.5, "s": 1}),
     "batches": ("M/G/1", {"batch": "G"}, {}),
     "vacations": ("M/D/1", {"vacation": "exponential(v)"}, {}),
+    "poisson": ("poisson", {}, {"lam": 1, "t": 2, "n": 3}),
+    "yule": ("yule", {}, {}),
+    "pure-birth": ("pure-birth", {}, {}),
+    "linear": ("linear-birth-death", {}, {"lam": 1, "mu": 2, "t": 1, "i": 2, "n": 1}),
+    "tandem": ("tandem", {}, {"lam": 1, "mu_1": 2, "mu_2": 3}),
+    "open": (str(DATA / "open.toml"), {}, {}),
+    "closed": (str(DATA / "closed.toml"), {}, {"n": 1}),
     "three classes": ("M/M/1/PNP", {"classes": 3}, {}),
 }
 

@@ -1,14 +1,14 @@
 """Models and their derivations."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Basic, Expr
 
 from symq.api.questions import Questions
 from symq.core.document import Report
-from symq.models.catalogue import Options
+from symq.models.catalogue import OPTIONS
 from symq.rendering.formats import render, steps_of
 from symq.rendering.latex import answer_latex
 from symq.rendering.outline import Detail
@@ -127,5 +127,5 @@ def model(name: str, /, **settings: object) -> Model:
 
     The keywords are the model's options (`birth`, `service`, `capacity` and so on) and values to fix (`c=2`).
     """
-    options = {option.name: settings.pop(option.name, None) for option in fields(Options)}
+    options = {option: settings.pop(option, None) for option in OPTIONS}
     return Model(Questions(name, options, settings.items()))

@@ -34,8 +34,8 @@ class Questions:
         self._given = name, options, list(fixed)
         system, stored = load(name, Options(**options)) if is_file(name) else (declare(name, Options(**options)), {})
         overridden = {canonical_name(key) for key, _ in self._given[2]}
-        kept = [(key, value) for key, value in stored.items() if canonical_name(key) not in overridden]
-        values = read_settings(system, [*kept, *self._given[2]])
+        self._stored = [(key, value) for key, value in stored.items() if canonical_name(key) not in overridden]
+        values = read_settings(system, self._given[2])
         if added := [sp.Eq(symbol, value) for symbol, value in values.items() if symbol not in system.fixed and value]:
             servers = system.parameters.get("c")
             if servers in values and values[servers] <= _MOST_SERVERS_PUT_IN:
@@ -53,7 +53,11 @@ class Questions:
         return self._variants[key] if key else self
 
     def values(self, settings: Settings) -> Values:
-        values = read_settings(self.system, settings)
+        given = list(settings)
+        overridden = {canonical_name(key) for key, _ in given}
+        values = read_settings(
+            self.system, [*(s for s in self._stored if canonical_name(s[0]) not in overridden), *given]
+        )
         start = self.system.argument(symbols.i)
         return values | {start: values.get(start, sp.S.Zero)} if values.keys() - self.system.fixed.keys() else values
 

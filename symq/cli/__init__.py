@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from symq.cli.compare import compare
 from symq.cli.derive import derive
 from symq.cli.evaluate import evaluate
 from symq.cli.listing import listing
@@ -32,7 +33,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[derive, evaluate, listing], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[derive, evaluate, compare, listing],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="symq")
 def commands() -> None:

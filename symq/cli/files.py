@@ -3,14 +3,17 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
 from symq.core.errors import SymqError
 
 
-def check_writable(path: Path) -> None:
+def check_writable(path: Path, inputs: Iterable[str | Path] = ()) -> None:
     """Fail before the work is done rather than after."""
+    if os.path.exists(path) and any(os.path.exists(given) and os.path.samefile(given, path) for given in inputs):
+        raise SymqError(f"Cannot write {path}: it is an input.")
     if os.path.isdir(path):
         raise SymqError(f"Cannot write {path}: it is a folder.")
     if not os.path.isdir(path.parent):

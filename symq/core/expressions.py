@@ -68,7 +68,7 @@ def rebuilt(expr: Basic, parts: list[Basic]) -> Basic:
         return factorial(*parts)
     if expr.func in _RANGED:
         return ranged(expr.func, *parts)
-    if expr.is_Relational and any(part.has(*_RANGED, Implicit) for part in parts):
+    if expr.is_Relational and any(part.has(*_RANGED, Implicit, sp.oo) for part in parts):
         return expr.func(*parts, evaluate=False)
     # Left alone, SymPy writes these out term by term, however large the whole number in them.
     if expr.func in (sp.lowergamma, sp.uppergamma, sp.hyper, sp.re, sp.besseli) or (

@@ -92,7 +92,7 @@ class Sampler:
         for equation in (condition for condition in conditions if isinstance(condition, sp.Eq)):
             gap = self.scope.unfold(equation.lhs - equation.rhs).xreplace(solved).as_numer_denom()[0]
             for symbol in sorted(free_in(gap), key=lambda symbol: symbol.name):
-                slope = gap.diff(symbol) if not symbol.is_integer else symbol
+                slope = gap.diff(symbol) if not symbol.is_integer or (gap - symbol).is_Integer else symbol
                 if symbol not in free_in(slope):
                     solved[symbol] = -gap.xreplace({symbol: sp.S.Zero}) / slope
                     break

@@ -85,8 +85,8 @@ def _diffusion(work: Work[BirthDeath]) -> tuple[Equation, Equation]:
         clock,
     )
     found = []
-    for name, rate in (("m", factors(step, terms(up, -down))), ("v", factors(step**2, terms(up, down)))):
-        line = work.chain(work.name(name, f"{name}_X", make=symbols.function)(x)).define(sp.Limit(rate, step, 0))
+    for name, rate in (("b", factors(step, terms(up, -down))), ("sigma^2", factors(step**2, terms(up, down)))):
+        line = work.chain(symbols.function(name)(x)).define(sp.Limit(rate, step, 0))
         found.append(line.equals(sp.expand(work.scope.unfold(rate)).subs(step, 0), "multiplying out").result())
     work.say("Expanding the generator on a smooth function {} shows that nothing else is left:", f(x))
     moves = (factors(rate, terms(f(x + way * step), -f(x))) for rate, way in ((up, 1), (down, -1)))

@@ -2,6 +2,7 @@
 
 from sympy import Symbol
 
+from symq.core.symbols import index
 from symq.core.work import Work, derived
 
 PASTA = "PASTA (Poisson arrivals see time averages)"
@@ -17,3 +18,8 @@ def story(work: Work) -> None:
 
 def number_in_system(work: Work) -> Symbol:
     return work.shared("N", "X", "Y")
+
+
+def counter(work: Work, depth: int = 0) -> Symbol:
+    """The variable of a sum or product, and of those inside it."""
+    return work.shared(*("jml", "ml", "lr")[depth], make=index)

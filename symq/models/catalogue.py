@@ -42,6 +42,9 @@ class Options:
         )
 
 
+OPTIONS = tuple(option.name for option in fields(Options))
+
+
 @dataclass(frozen=True)
 class Entry:
     summary: str

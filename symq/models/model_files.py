@@ -1,18 +1,18 @@
 """A model from a TOML file: a network, or any other model with its options and values."""
 
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from symq.core.document import prose
 from symq.core.errors import SymqError
-from symq.models.catalogue import Options, declare
+from symq.models.catalogue import OPTIONS, Options, declare
 from symq.models.network_tables import network_from
 from symq.models.system import System
 from symq.reading.files import checked_table, read_toml
 
 _COMMON = {"title": str, "set": dict}
-OPTION_KEYS = {option.name: (str, int) for option in fields(Options)}
+OPTION_KEYS = dict.fromkeys(OPTIONS, (str, int))
 
 
 def is_file(name: str) -> bool:

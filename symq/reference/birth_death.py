@@ -14,7 +14,7 @@ from symq.reference.phases import END, Passage
 STATES = 400  # Where an infinite chain is cut off.
 
 
-def _rate(expr: sp.Expr, point: Point) -> Callable[[int], float]:
+def rate_of(expr: sp.Expr, point: Point) -> Callable[[int], float]:
     exact = sp.S(expr).subs({name: sp.Rational(repr(value)) for name, value in point.items()})
     return lambda state: float(exact.xreplace({state_symbol: sp.Integer(state)}))
 
@@ -22,13 +22,14 @@ def _rate(expr: sp.Expr, point: Point) -> Callable[[int], float]:
 class Solved:
     def __init__(self, model: BirthDeath, point: Point, states: int = STATES) -> None:
         top, self.servers = min(number(model.capacity, point), states), number(model.servers, point)
-        birth, death = _rate(model.birth, point), _rate(model.death, point)
+        birth, death = rate_of(model.birth, point), rate_of(model.death, point)
         self.chain = explore(0, lambda at: [(at + 1, birth(at) if at < top else 0), (at - 1, death(at) if at else 0)])
         self.states = np.array(self.chain.states)
         self.births = np.append(self.chain.generator.diagonal(1), 0)
         self.deaths = np.insert(self.chain.generator.diagonal(-1), 0, 0)
         self.attempts, self.abandonment = (
-            np.array([*map(_rate(rate, point), self.chain.states)]) for rate in (model.attempts, model.abandonment or 0)
+            np.array([*map(rate_of(rate, point), self.chain.states)])
+            for rate in (model.attempts, model.abandonment or 0)
         )
 
     def quantity(self, name: str, n: int = 0, z: float = 0, k: int = 1) -> float:

@@ -115,7 +115,7 @@ class Printer(ABC):
             return "".join(self.signed_terms(expr)).strip()
         if is_long_inverse(expr):
             return self.script(self.brackets(self(expr.args[0]), "["), "^", self.sign("−") + "1")
-        if expr.is_Mul or (expr.is_Pow and stands_below(expr) and not expr.exp.is_Add):
+        if expr.is_Mul or (expr.is_Pow and stands_below(expr) and expr.exp.is_Number):
             return self._product(expr)
         if expr.is_Pow or isinstance(expr, sp.exp):
             return self._power(*expr.args) if expr.is_Pow else self._power(sp.E, as_exponent(expr.args[0]))
@@ -241,6 +241,8 @@ class Printer(ABC):
     def _power(self, base: Expr, exponent: Expr) -> str:
         if exponent == sp.S.Half:
             return self.root(self(base))
+        if exponent.is_Add and all(term.as_coeff_Mul()[0].q == 2 for term in exponent.args if not term.has(sp.Float)):
+            exponent = Ratio(2 * exponent, 2)
         return self.script(self._tight(base), "^", self.small(exponent))
 
     def _tight(self, expr: Basic) -> str:
@@ -385,7 +387,7 @@ def _is_fraction(expr: Basic) -> bool:
         return bool(expr.args[1].is_Rational) and not _reads_as_decimal(expr.args[1])
     if isinstance(expr, Ratio) or (expr.is_Rational and not expr.is_Integer):
         return True
-    return bool(expr.is_Mul or expr.is_Pow) and bool(as_fraction(expr).bottom)
+    return bool(expr.is_Mul or (expr.is_Pow and expr.exp.is_Number)) and bool(as_fraction(expr).bottom)
 
 
 def _is_product(expr: Basic) -> bool:

@@ -59,7 +59,7 @@ def _generator(chain: Process) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(rows)
 
 
-def _cases(chain: Process) -> list[tuple[Expr, Any]]:
+def cases(chain: Process) -> list[tuple[Expr, Any]]:
     """The states that have an equation of their own."""
     states = [(sp.S.Zero, None), *([(chain.n, chain.states(1, 1))] if chain.top != 1 else [])]
     return states + ([(chain.top, None)] if chain.is_finite else [])
@@ -83,7 +83,7 @@ def forward_equations(work: Work[BirthDeath]) -> Any:
     work.say(
         "Let {} be the probability of state {} at time {}. It changes by the flow in, less the flow out:", p(n, t), n, t
     )
-    for state, where in _cases(chain):
+    for state, where in cases(chain):
         line = work.chain(sp.Derivative(p(state, t), t), where=where)
         line.cite(net_flow(chain, state, lambda at: p(at, t)), KOLMOGOROV, "Kolmogorov")
     return p
@@ -102,7 +102,7 @@ def balance(work: Work[BirthDeath]) -> Balance:
         pi(n),
     )
     written = []
-    for state, where in _cases(chain):
+    for state, where in cases(chain):
         outward, inward = flows(chain, state, pi)
         equation = work.chain(outward, where=where).cite(
             terms(*inward), "stationarity", prose("balance of state {}", state)

@@ -15,11 +15,11 @@ from symq.core.chain import gap
 from symq.core.display import Between, Ratio, factors
 from symq.core.document import Equation, prose
 from symq.core.expressions import free_in, ranged, substitute
-from symq.core.symbols import index
 from symq.core.work import Work, derived
 from symq.methods.birth_death.balance import balance
 from symq.methods.birth_death.process import Process, in_state, process
 from symq.methods.birth_death.ranges import Span, as_cases, split
+from symq.methods.opening import counter as counter_of
 from symq.models.birth_death import BirthDeath
 
 
@@ -41,7 +41,7 @@ class Weights:
 def weights(work: Work[BirthDeath]) -> Weights:
     equations, chain = balance(work), process(work)
     n, pi, w = chain.n, equations.pi, work.family("w", "g", "h")
-    counter = work.name("j", "m", "l", make=index)
+    counter = counter_of(work)
 
     work.section("The product formula")
     work.say("The cut equations give each probability from the one before. So with the weights")

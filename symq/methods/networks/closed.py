@@ -17,6 +17,7 @@ from symq.core.numeric import as_sympy, value_at
 from symq.core.work import Work, derived
 from symq.methods.networks.open import NAMES, name_of, open_station
 from symq.methods.networks.traffic import flows, is_small, numbered
+from symq.methods.opening import counter
 from symq.methods.stability import STEADY, equivalence
 from symq.models.network import Network, Station
 
@@ -39,7 +40,7 @@ class Factor:
 
 def _factor(work: Work, station: Station, demand: Symbol) -> Factor:
     n, z, c = work.model.argument(symbols.n), work.model.argument(symbols.z), station.servers
-    x, m = demand * z, work.shared("m", "l", make=symbols.index)
+    x, m = demand * z, counter(work, 1)
     if c == 1:
         return Factor(demand, demand**n, 1 / (1 - x), x / (1 - x))
     if c is sp.oo:
@@ -77,7 +78,8 @@ def convolution(work: Work[Network]) -> Convolution:
     work.abbreviations += [*visits, *(factor.demand for factor in found)]
     work.say(
         "By the Gordon–Newell theorem the probability of a state is a product of one weight for each station, over a "
-        "constant. A station with {} customers has the weight of a Markovian queue, and these have the generating functions",
+        "constant. A station with {} customers has the weight of a Markovian queue, and these have "
+        "the generating functions",
         n,
     )
     for at, factor in enumerate(found if is_small(network) else []):
@@ -175,7 +177,7 @@ def _number(work: Work[Network], at: int) -> Any:
 def _marginal(work: Work[Network], at: int, number: Expr, population: Expr) -> Expr:
     found, n, z = convolution(work), work.model.argument(symbols.n), work.model.argument(symbols.z)
     own = found.factors[at]
-    others = Coefficient(Ratio(found.whole, own.series), z, population - number)
+    others = Coefficient(found.whole / own.series, z, population - number)
     return Ratio(factors(substitute(own.weight, {n: number}), others), _G(population))
 
 
@@ -248,7 +250,7 @@ def overall(work: Work[Network], quantity: str) -> Equation:
 def mean_value_analysis(work: Work[Network]) -> Equation:
     network, visits, cycles = work.model, flows(work), _cycles(work)
     numbers = [_number(work, at) for at in range(len(visits))]
-    n, m = network.argument(symbols.n), work.shared("m", "l", make=symbols.index)
+    n, m = network.argument(symbols.n), counter(work, 1)
     times, some = [symbols.function(f"W_{at + 1}") for at in range(len(visits))], sp.Ge(n, 1)
     work.section("Mean value analysis")
     work.say(

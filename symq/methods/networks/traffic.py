@@ -92,7 +92,8 @@ def flows(work: Work[Network]) -> list[Symbol]:
         else "the rate of all arrivals at the station {}"
     )
     work.say(
-        f"Let {{}} be {what}. What flows into a station comes from the stations{'' if is_closed else ' and from outside'}:",
+        f"Let {{}} be {what}. What flows into a station comes from the "
+        f"stations{'' if is_closed else ' and from outside'}:",
         family(j),
         j,
     )

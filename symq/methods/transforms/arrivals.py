@@ -14,8 +14,8 @@ from symq.core.expressions import ranged
 from symq.core.implicit import Coefficient, DerivativeAt
 from symq.core.work import Work, derived
 from symq.methods.finishing import conclude
-from symq.methods.opening import number_in_system
-from symq.methods.transforms.counts import counter, services_in_a_gap
+from symq.methods.opening import counter, number_in_system
+from symq.methods.transforms.counts import services_in_a_gap
 from symq.methods.transforms.load import arrival_rate, empty_probability, load, stability, stable_load
 from symq.methods.transforms.moments import power_mean
 from symq.methods.transforms.roots import least_root
@@ -24,7 +24,7 @@ from symq.methods.transforms.roots import least_root
 @derived
 def arrival_chain(work: Work) -> None:
     b = services_in_a_gap(work).chance
-    found, m, j = work.family("X", "Y"), work.shared("m", "l", make=symbols.index), counter(work)
+    found, m, j = work.family("X", "Y"), counter(work, 1), counter(work)
     tail, n = work.family("r", "u"), work.model.argument(symbols.n)
     work.section("The chain at arrivals")
     work.say(

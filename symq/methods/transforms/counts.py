@@ -15,6 +15,7 @@ from symq.core.expressions import ranged, substitute
 from symq.core.implicit import Coefficient
 from symq.core.work import Work, derived
 from symq.methods.finishing import put_in
+from symq.methods.opening import counter
 from symq.methods.times import density, integrate, transform
 from symq.methods.transforms.load import arrival_rate
 from symq.models.laws import Law, X
@@ -27,10 +28,6 @@ class Counts:
     chance: Any  # a_j.
     pgf: Any
     equation: Equation
-
-
-def counter(work: Work) -> sp.Symbol:
-    return work.shared("j", "m", "l", make=symbols.index)
 
 
 @derived

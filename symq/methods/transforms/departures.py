@@ -16,9 +16,9 @@ from symq.core.implicit import Coefficient
 from symq.core.work import Work, derived
 from symq.methods.finishing import conclude
 from symq.methods.inversion import invert_series
-from symq.methods.opening import PASTA
+from symq.methods.opening import PASTA, counter
 from symq.methods.times import moment, transform
-from symq.methods.transforms.counts import arrivals_in_a_service, counter
+from symq.methods.transforms.counts import arrivals_in_a_service
 from symq.methods.transforms.load import arrival_rate, load, stability, stable_load
 from symq.methods.transforms.roots import least_root
 
@@ -35,7 +35,7 @@ class DepartureChain:
 @derived
 def departure_chain(work: Work) -> DepartureChain:
     a = arrivals_in_a_service(work).chance
-    left, arrived, m = work.family("X", "Y"), symbols.index("A"), work.shared("m", "l", make=symbols.index)
+    left, arrived, m = work.family("X", "Y"), symbols.index("A"), counter(work, 1)
     work.section("The chain at departures")
     work.say(
         "The number in the system is no Markov process, as the time already spent in service matters. Just after a "

@@ -19,9 +19,9 @@ from symq.methods.birth_death.law import law
 from symq.methods.birth_death.process import process
 from symq.methods.finishing import conclude
 from symq.methods.inversion import INVERSION
+from symq.methods.opening import counter
 from symq.methods.times import MOMENTS
 from symq.methods.transforms import arrivals as renewal
-from symq.methods.transforms.counts import counter
 from symq.methods.transforms.moments import as_derivative, power_mean
 from symq.methods.transforms.waits import SOJOURN, WAIT, at_most, introduce, open_law, time_of
 from symq.models.birth_death import BirthDeath
@@ -130,7 +130,7 @@ def raw_moment(work: Work, is_wait: bool, order: Expr) -> Equation:
 
 @derived
 def _erlang_tail(work: Work) -> Any:
-    m, j, x = work.shared("m", "l", make=symbols.index), counter(work), work.shared("y", "v", make=symbols.positive)
+    m, j, x = counter(work, 1), counter(work), work.shared("y", "v", make=symbols.positive)
     tail = symbols.sequence("Q")
     work.section("Erlang times")
     work.say(
@@ -160,7 +160,7 @@ def _geometric_law(work: Work, is_wait: bool) -> Expr:
 def _mixed_law(work: Work, is_wait: bool) -> Expr:
     """Invert the transform of a customer who waits for m departures, and average over what it finds."""
     s, t, n = (work.model.argument(usual) for usual in (symbols.s, symbols.t, symbols.n))
-    (servers, rate, phases), tail, m = _speeds(work), _erlang_tail(work), work.shared("m", "l", make=symbols.index)
+    (servers, rate, phases), tail, m = _speeds(work), _erlang_tail(work), counter(work, 1)
     departures, served = Ratio(servers * rate, terms(servers * rate, s)) ** m, sp.exp(-rate * t)
     late = tail(m, servers * rate * t)
     if not is_wait:

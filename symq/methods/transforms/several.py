@@ -9,8 +9,8 @@ from symq.core.document import Equation, prose
 from symq.core.expressions import ranged
 from symq.core.work import Work, derived
 from symq.methods.finishing import conclude
+from symq.methods.opening import counter
 from symq.methods.times import variability
-from symq.methods.transforms.counts import counter
 from symq.methods.transforms.load import arrival_rate, mean_service, stable_load
 from symq.methods.twins import markovian
 
@@ -18,7 +18,7 @@ from symq.methods.twins import markovian
 @derived
 def constant_service_wait(work: Work) -> Equation:
     rho, rate, c = stable_load(work), arrival_rate(work), work.model.servers
-    j, m, name = counter(work), work.shared("m", "l", make=symbols.index), work.shared("W_q", make=symbols.positive)
+    j, m, name = counter(work), counter(work, 1), work.shared("W_q", make=symbols.positive)
     work.section("The mean wait")
     work.say("In one service time the mean number of arrivals is")
     a = work.abbreviate(c * rho, "a", "b", reason="offered load")

@@ -11,9 +11,9 @@ from symq.core.expressions import ranged, substitute
 from symq.core.work import Work, derived
 from symq.methods.finishing import conclude
 from symq.methods.inversion import INVERSION, invert_laplace
+from symq.methods.opening import counter
 from symq.methods.times import moment, transform
 from symq.methods.transforms import busy
-from symq.methods.transforms.counts import counter
 from symq.methods.transforms.departures import ROOM_FOR_A_TRANSFORM, generating_function
 from symq.methods.transforms.load import arrival_rate, load, stable_load
 

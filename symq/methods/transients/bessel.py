@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
+from symq.algebra.forms import tidy
 from symq.algebra.sums import geometric_moment
 from symq.core import symbols
 from symq.core.chain import gap
@@ -15,6 +16,7 @@ from symq.core.expressions import ranged, substitute
 from symq.core.implicit import Coefficient, InverseLaplace
 from symq.core.work import Work, derived
 from symq.methods.inversion import INVERSION
+from symq.methods.opening import counter
 from symq.methods.stability import NO_STEADY_STATE
 from symq.methods.transients.opening import (
     GENERATING,
@@ -45,7 +47,7 @@ class Transformed:
 @derived
 def _transformed(work: Work) -> Transformed:
     birth, death, p, (n, z, s, t, i) = work.model.birth, work.model.death, start(work), letters(work, "nzsti")
-    star, whole, j = symbols.sequence(f"{p.name}^*"), _DOUBLE(z, s), work.shared("j", "m", "l", make=symbols.index)
+    star, whole, j = symbols.sequence(f"{p.name}^*"), _DOUBLE(z, s), counter(work)
 
     def right_side(function: Expr, empty: Expr) -> Expr:
         return factors(Ratio(1 - z, z), terms(factors(death - birth * z, function), -death * empty))
@@ -115,7 +117,7 @@ def _bessel(work: Work, order: Expr) -> Any:
 @derived
 def law(work: Work) -> Equation:
     found, p, (n, s, t, i) = _transformed(work), start(work), letters(work, "nsti")
-    birth, death, rho, j = work.model.birth, work.model.death, found.rho, work.shared("j", "m", "l", make=symbols.index)
+    birth, death, rho, j = work.model.birth, work.model.death, found.rho, counter(work)
     decay, a = sp.exp(-(birth + death) * t), work.shared("a", "b", make=symbols.positive)
     work.section("The law at time {}", t)
     work.say("Each power of the root is a known transform. With")
@@ -139,11 +141,11 @@ def law(work: Work) -> Equation:
 def mean(work: Work) -> Equation:
     line, rho, (n, t, i) = mean_line(work, law(work)), _transformed(work).rho, letters(work, "nti")
     j, decay = (
-        sp.Symbol(work.shared("j", "m", "l", make=symbols.index).name, integer=True),
+        sp.Symbol(counter(work).name, integer=True),
         sp.exp(-(work.model.birth + work.model.death) * t),
     )
     free = ranged(sp.Sum, factors(i + j, rho ** (j / 2), _bessel(work, j)), (j, 1 - i, sp.oo))
-    lifted = geometric_moment(sp.S.One, n, rho, j - i - 2, work.facts)
+    lifted = tidy(geometric_moment(sp.S.One, n, rho, j - i - 2, work.facts))
     reflected = ranged(sp.Sum, factors(rho ** (1 - j / 2), _bessel(work, j), lifted), (j, i + 2, sp.oo))
     return line.equals(factors(decay, terms(free, reflected)), "changing the order of the sums").result()
 

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from symq.algebra.forms import merged, tidy
+from symq.algebra.forms import tidy
 from symq.algebra.integrals import closed_integral
 from symq.algebra.products import linear_parts
 from symq.core import symbols
@@ -16,6 +16,7 @@ from symq.core.expressions import ranged
 from symq.core.facts import decide
 from symq.core.implicit import Coefficient, DerivativeAt
 from symq.core.work import Work, derived
+from symq.methods.opening import counter
 from symq.methods.times import MOMENTS
 from symq.methods.transients.opening import GENERATING, adopt, generating_equation, letters, start, substitute_back
 from symq.models.birth_death import BirthDeath
@@ -100,7 +101,7 @@ def law(work: Work) -> Equation:
     (alpha, birth, death), (n, z, t, i), j = (
         rates,
         letters(work, "nzti"),
-        work.shared("j", "m", "l", make=symbols.index),
+        counter(work),
     )
     work.section("The law at time {}", t)
     scale = 1 + birth * found.lived
@@ -152,5 +153,5 @@ def mean(work: Work) -> Equation:
     line = work.chain(symbols.function("L")(t)).cite(DerivativeAt(GENERATING(z, t), z, 1, 1), MOMENTS, "the mean")
     line.equals(terms(i * found.growth, rates[0] * found.lived), "differentiating")
     if rates[0] and not (lived := work.scope.unfold(found.lived)).has(sp.Piecewise):
-        line.equals(terms(i * found.growth, merged(rates[0] * lived)), work.by(found.lived))
+        line.equals(terms(i * found.growth, tidy(rates[0] * lived)), work.by(found.lived))
     return line.result()

@@ -11,7 +11,7 @@ from symq.core.display import Cases, factors, terms
 from symq.core.document import Equation
 from symq.core.expressions import ranged
 from symq.core.work import Work, derived
-from symq.methods.birth_death.balance import KOLMOGOROV, forward_equations, net_flow
+from symq.methods.birth_death.balance import KOLMOGOROV, cases, forward_equations, net_flow
 from symq.methods.birth_death.process import process
 
 GENERATING = symbols.function("G")
@@ -57,8 +57,7 @@ def substitute_back(work: Work) -> None:
     """Have the kernel confirm that the law found solves the forward equations, and starts as it should."""
     p, chain, (n, t, i) = start(work), process(work), letters(work, "nti")
     work.say("As a check, the formula satisfies the forward equations and the initial condition:")
-    states = [(sp.S.Zero, None), (n, chain.states(1, 1)), *([(chain.top, None)] if chain.is_finite else [])]
-    for state, where in states:
+    for state, where in cases(chain):
         line = work.chain(sp.Derivative(p(state, t), t), where=where)
         line.equals(net_flow(chain, state, lambda at: p(at, t)), "substituting")
     at_start = Cases((1, sp.Eq(n, i)), (0, sp.Ne(n, i)))

@@ -6,12 +6,12 @@ from sympy import Basic, Expr
 from symq.algebra.convergence import Convergence, convergence, growth
 from symq.algebra.forms import merged, tidy
 from symq.algebra.sums import geometric_moment
-from symq.core import symbols
 from symq.core.display import Between, Cases, Mean, Ratio, factors, terms
 from symq.core.document import Equation, prose
 from symq.core.expressions import free_in, ranged, substitute
 from symq.core.work import Work, derived
 from symq.methods.birth_death.process import process, require_irreducible
+from symq.methods.opening import counter
 from symq.methods.transients.opening import letters
 
 _FIRST_STEP = "first-step analysis"
@@ -19,7 +19,7 @@ _LEAST = "the minimal solution of the first-step equations"
 
 
 def _indices(work: Work) -> list[sp.Symbol]:
-    return [work.shared(*names, make=symbols.index) for names in ("jml", "ml", "lr")]
+    return [counter(work, depth) for depth in range(3)]
 
 
 def _converges(work: Work, ratio: Expr, series: Expr) -> Basic:
@@ -27,7 +27,11 @@ def _converges(work: Work, ratio: Expr, series: Expr) -> Basic:
     unknown = sp.Lt(series, sp.oo, evaluate=False)
     trend = growth(ratio, process(work).n)
     return (
-        unknown if trend is None else convergence(trend, Convergence(unknown, ~unknown, unknown), work.facts).converges
+        unknown
+        if trend is None
+        else convergence(
+            trend, Convergence(unknown, sp.Eq(series, sp.oo, evaluate=False), unknown), work.facts
+        ).converges
     )
 
 
@@ -41,7 +45,7 @@ def _constant_odds(work: Work) -> Expr | None:
 
 @derived
 def mean_passage(work: Work, is_up: bool) -> Equation:
-    chain, (n, i), (j, m, counter) = process(work), letters(work, "ni"), _indices(work)
+    chain, (n, i), (j, m, inner) = process(work), letters(work, "ni"), _indices(work)
     if is_up and work.model.death != 0:
         require_irreducible(work)
     work.require(
@@ -60,13 +64,15 @@ def mean_passage(work: Work, is_up: bool) -> Equation:
     balance = work.chain(factors(forward(j), step(j)), where=states).cite(
         terms(1, factors(back(j), step(j - way))), _FIRST_STEP
     )
-    odds = ranged(sp.Product, Ratio(back(counter), forward(counter)), (counter, *((m + 1, j) if is_up else (j, m - 1))))
+    odds = ranged(sp.Product, Ratio(back(inner), forward(inner)), (inner, *((m + 1, j) if is_up else (j, m - 1))))
     total = ranged(sp.Sum, factors(Ratio(1, forward(m)), odds), (m, *((0, j) if is_up else (j, chain.top))))
+    if back(j) == 0:
+        total = Ratio(1, forward(j))
     if not is_up and not chain.is_finite and work.model.birth != 0:
         ratio = substitute(chain.births[-1].value, {n: n - 1}) / chain.deaths[-1].value
         work.require(_converges(work, ratio, substitute(total, {j: 1})), "The mean time to come down is infinite")
     work.say("Unrolled {}, this gives", "down to the state 0" if is_up else "upwards")
-    line = work.chain(step(j), over=Between(1 - is_up, j, chain.top - is_up)).cite(
+    line = work.chain(step(j), over=Between(0, j, chain.top - 1) if is_up else Between(1, j, chain.top)).cite(
         total, _LEAST, prose("by {}", balance.equation)
     )
     if n not in free_in(sp.Tuple(*(span.value for span in chain.births + chain.deaths))) and (
@@ -78,8 +84,9 @@ def mean_passage(work: Work, is_up: bool) -> Equation:
             "geometric series",
         )
     line.done()
-    work.say("As a check, it satisfies {}:", balance.equation)
-    work.chain(factors(forward(j), step(j)), where=states).equals(balance.last, "substituting")
+    if chain.top != 1:
+        work.say("As a check, it satisfies {}:", balance.equation)
+        work.chain(factors(forward(j), step(j)), where=states).equals(balance.last, "substituting")
     work.say(
         "The process skips no state, so the time {} from {} to {} is a sum of such steps:",
         time := sp.Symbol("T_up" if is_up else "T_down"),
@@ -95,7 +102,7 @@ def mean_passage(work: Work, is_up: bool) -> Equation:
 
 @derived
 def _ruin_weights(work: Work) -> Expr:
-    chain, (j, m, counter) = process(work), _indices(work)
+    chain, (j, m, inner) = process(work), _indices(work)
     gamma, chance = work.family("gamma", "g"), work.family("h", "e")
     work.section("Reaching the state 0")
     work.say(
@@ -109,7 +116,7 @@ def _ruin_weights(work: Work) -> Expr:
     )
     work.say("So its differences are proportional to")
     line = work.chain(gamma(m), over=Between(0, m, chain.top - 1))
-    line.define(ranged(sp.Product, Ratio(chain.death(counter), chain.birth(counter)), (counter, 1, m)))
+    line.define(ranged(sp.Product, Ratio(chain.death(inner), chain.birth(inner)), (inner, 1, m)))
     if odds := _constant_odds(work):
         line.equals((1 / odds) ** m, "multiplying out").done()
     return gamma(m)
@@ -153,6 +160,10 @@ def absorption(work: Work) -> Equation:
     escapes = _converges(work, chain.deaths[-1].value / chain.births[-1].value, whole)
     work.section("Reaching the state 0")
     work.say("With no stop above, the chance tends to 0 far out if these weights have a finite sum, and else it is 1:")
+
+    if escapes.has(sp.oo):
+        head = ranged(sp.Sum, weight, (m, 0, i - 1))
+        return work.chain(name).cite(terms(1, -Ratio(head, whole)), _LEAST, "an infinite sum gives 1").result()
 
     def by_case(value: Expr) -> Expr:
         return (

@@ -106,11 +106,10 @@ def arrival_density(work: Work) -> Equation:
 
 
 def _at_rate(work: Work, rate: Expr, count: Expr) -> Expr:
-    n, t = letters(work, "nt")
-    law = _counts(work).rhs.xreplace(
-        {sp.Pow(work.model.birth * t, n, evaluate=False): sp.Pow(rate * t, count, evaluate=False)}
-    )
-    return law.xreplace({sp.exp(-work.model.birth * t): sp.exp(-rate * t), sp.factorial(n): sp.factorial(count)})
+    """The law found above, for another rate and count."""
+    (n, t), own = letters(work, "nt"), work.model.birth
+    changes = {sp.Pow(own * t, n, evaluate=False): sp.Pow(rate * t, count, evaluate=False), n: count, own: rate}
+    return _counts(work).rhs.xreplace(changes)
 
 
 @derived
@@ -132,7 +131,7 @@ def merging(work: Work) -> Equation:
 
 @derived
 def splitting(work: Work) -> Equation:
-    (n, t), rate, p, m = letters(work, "nt"), work.model.birth, work.model.optional["p"], work.model.optional["m"]
+    (n,), rate, p, m = letters(work, "n"), work.model.birth, work.model.optional["p"], work.model.optional["m"]
     total = _at_rate(work, rate, n + m)
     work.require(sp.Le(p, 1), "p is a probability")
     work.section("Splitting")

@@ -12,6 +12,7 @@ from symq.core.implicit import ContinuedFraction, InverseLaplace
 from symq.core.work import Work, derived
 from symq.methods.birth_death.process import in_state, process
 from symq.methods.inversion import INVERSION, residues
+from symq.methods.opening import counter
 from symq.methods.transients.opening import adopt, letters, start
 
 _MOST_STATES_SOLVED = 7
@@ -21,7 +22,7 @@ _FIRST_STEP = "first-step analysis"
 @derived
 def rates(work: Work) -> tuple:
     """The names of the rates up and down, which are 0 where there is no such move."""
-    chain, j = process(work), work.shared("j", "m", "l", make=symbols.index)
+    chain, j = process(work), counter(work)
     up, down = work.family("b", "x"), work.family("d", "y")
     work.section("The rates at the ends")
     work.say("To treat the ends like the other states, write the rates up and down as")
@@ -35,11 +36,12 @@ def rates(work: Work) -> tuple:
 @derived
 def transform(work: Work) -> Equation:
     p, top, (n, s, i), (up, down) = start(work), process(work).top, letters(work, "nsi"), rates(work)
-    j, star = work.shared("j", "m", "l", make=symbols.index), symbols.sequence(f"{p.name}^*")
+    j, star = counter(work), symbols.sequence(f"{p.name}^*")
     work.require(sp.Gt(s, 0, evaluate=False), "The Laplace transform in time needs a positive argument")
     work.section("The resolvent")
     work.say(
-        "A star marks the Laplace transform in time. For the law it is an entry of the resolvent, the inverse of {} less the generator.",
+        "A star marks the Laplace transform in time. For the law it is an entry of the resolvent, "
+        "the inverse of {} less the generator.",
         s,
     )
     if work.model.death == 0 or work.model.birth == 0:
@@ -48,7 +50,7 @@ def transform(work: Work) -> Equation:
         reached = factors(
             Ratio(1, terms(s, rate(n))), ranged(sp.Product, Ratio(rate(j), terms(s, rate(j))), (j, low, high))
         )
-        ahead = sp.Le(low, high + 1)
+        ahead = sp.Le(i, n) if work.model.death == 0 else sp.Le(n, i)
         value = Cases((reached, ahead), (0, ahead.negated))
     else:
         above, below = work.family("u", "f"), work.family("v", "g")
@@ -72,6 +74,8 @@ def transform(work: Work) -> Equation:
             )
         value = factors(Ratio(1, terms(s, up(n), down(n), -above(n + 1, s), -below(n - 1, s))), *ways)
     equation = work.chain(star(n, s), over=Between(0, n, top)).cite(value, "the strong Markov property").result()
+    if top == 1:
+        return equation
     work.say("As a check, this satisfies the transformed forward equations:")
     flow = terms(
         factors(terms(s, up(n), down(n)), star(n, s)),
@@ -93,7 +97,7 @@ def _explicit(work: Work) -> Expr | None:
     if not top.is_Integer or top >= _MOST_STATES_SOLVED or begin > top:
         return None
     up, down = ([substitute(work.scope.unfold(rate(state)), fixed) for state in range(top + 1)] for rate in rates(work))
-    if len(free_in(sp.Tuple(*up, *down))) > 3 or not sp.Tuple(*up, *down).atoms(sp.Function) == set():
+    if len(free_in(sp.Tuple(*up, *down))) > 3 or sp.Tuple(*up, *down).atoms(sp.Function):
         return None
     matrix = sp.Matrix(top + 1, top + 1, lambda a, b: {0: s + up[a] + down[a], 1: -up[a], -1: -down[a]}.get(b - a, 0))
     determinant, roots = sp.factor(matrix.det(method="berkowitz")), {}
@@ -108,8 +112,8 @@ def _explicit(work: Work) -> Expr | None:
 
 def _distinct_rates(work: Work) -> Expr | None:
     """Pure birth or death at rates that are all different: one exponential for each state on the way."""
-    (n, t, i), (up, down), j = letters(work, "nti"), rates(work), work.shared("j", "m", "l", make=symbols.index)
-    is_birth, m = work.model.death == 0, work.shared("m", "l", make=symbols.index)
+    (n, t, i), (up, down), j = letters(work, "nti"), rates(work), counter(work)
+    is_birth, m = work.model.death == 0, counter(work, 1)
     own = work.model.birth if is_birth else work.model.death
     step = sp.factor_terms(sp.expand(substitute(own, {symbols.n: symbols.n + 1}) - own))
     if not step.is_positive or process(work).is_finite or (not is_birth and substitute(own, {symbols.n: 0}) != 0):
@@ -118,7 +122,7 @@ def _distinct_rates(work: Work) -> Expr | None:
     others = factors(
         *(ranged(sp.Product, terms(rate(m), -rate(j)), (m, *span)) for span in ((low, j - 1), (j + 1, high)))
     )
-    passed = ranged(sp.Product, rate(j), (j, low + (not is_birth), high - is_birth))
+    passed = ranged(sp.Product, rate(j), (j, low, high - 1) if is_birth else (j, low + 1, high))
     value = factors(passed, ranged(sp.Sum, Ratio(sp.exp(-rate(j) * t), others), (j, low, high)))
     return Cases((value, sp.Le(low, high)), (0, sp.Gt(low, high)))
 

@@ -2,13 +2,13 @@
 
 import sympy as sp
 
-from symq.core import symbols
 from symq.core.display import Between, Ratio, factors, terms
 from symq.core.document import Equation
 from symq.core.expressions import ranged
 from symq.core.work import Work, derived
 from symq.methods.birth_death.law import law as stationary_law
 from symq.methods.birth_death.process import process
+from symq.methods.opening import counter
 from symq.methods.transients.bessel import intensity
 from symq.methods.transients.opening import adopt, letters, start, substitute_back
 
@@ -16,7 +16,7 @@ from symq.methods.transients.opening import adopt, letters, start, substitute_ba
 @derived
 def law(work: Work) -> Equation:
     p, stationary, top, (n, t, i) = start(work), stationary_law(work).lhs, process(work).top, letters(work, "nti")
-    birth, death, j = work.model.birth, work.model.death, work.shared("j", "m", "l", make=symbols.index)
+    birth, death, j = work.model.birth, work.model.death, counter(work)
     angle, decay, shape = work.family("theta", "omega"), work.family("gamma", "kappa"), work.family("phi", "psi")
     modes = Between(1, j, top)
     work.section("The spectrum")
