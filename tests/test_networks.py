@@ -52,7 +52,8 @@ def test_a_tandem_cites_burke():
 def test_a_thousand_customers(tmp_path):
     path = tmp_path / "terminals.toml"
     path.write_text(
-        'population = 1000\n[[station]]\nname="a"\nmu=0.001\nservers="inf"\nvisits=1\n[[station]]\nname="b"\nmu=0.35\nservers=3\nvisits=1'
+        'population = 1000\n[[station]]\nname="a"\nmu=0.001\nservers="inf"\nvisits=1\n'
+        '[[station]]\nname="b"\nmu=0.35\nservers=3\nvisits=1'
     )
     expected = symq.model("machine-repair").evaluate("L", lam=0.001, mu=0.35, c=3, N=1000)
     assert symq.model(path, station="b").evaluate("L") == pytest.approx(expected, rel=1e-12)

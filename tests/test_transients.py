@@ -115,7 +115,7 @@ POOLING = '"M/M/1 with mu=m*mu as Fast" "M/M/m as Pooled" "M/M/1 with lambda=lam
 
 def test_compare_gives_formulas_a_table_and_a_plot(run, tmp_path):
     text = run(f"compare W {POOLING} --set m=2 --set mu=1 --set lambda=1:2:0.5 --plot w.png").stdout
-    assert "1/(m μ - λ)" in text and "m/(m μ - λ)" in text
+    assert "1/(m μ - λ)" in text and "1/(μ - λ/m)" in text
     assert [line.split() for line in text.splitlines() if line.startswith(("  1 ", "  2 "))] == [
         ["1", "1", "4/3", "2"],
         ["2", "none", "none", "none"],

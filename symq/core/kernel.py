@@ -20,6 +20,8 @@ from symq.core.sampling import WORKING_DIGITS, Sampler
 from symq.core.scope import Scope
 
 AGREEING_DIGITS = 30
+# Later lines of a worked example are checked from the numbers of earlier ones, so these carry digits to spare.
+EXAMPLE_DIGITS = 50
 _LEAST_POINTS, _MOST_POINTS = 4, 9
 _VALUES_PER_INTEGER = 3
 _POINTS_PER_BRANCH, _TRIALS_PER_BRANCH = 2, 60
@@ -61,7 +63,7 @@ class Kernel:
     def judge_at(self, lhs: Basic, rhs: Basic, point: Mapping[Basic, Basic]) -> Verdict:
         """Judge a claim about one point, at which every parameter has a value."""
         try:
-            left, right = (value_at(self.scope.unfold(side), point, AGREEING_DIGITS + 3) for side in (lhs, rhs))
+            left, right = (value_at(self.scope.unfold(side), point, EXAMPLE_DIGITS) for side in (lhs, rhs))
         except NotComputable:
             return Verdict("undecided")
         if is_exact(left) and is_exact(right) and left == right:

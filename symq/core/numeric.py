@@ -180,7 +180,7 @@ class Evaluator:
         if body.has(sp.besseli):
             return 14
         atoms = (body.atoms(sp.Rational) | free_in(body)) - bound
-        largest = int(max((abs(self._constant(atom)) for atom in atoms), default=0))
+        largest = int(max((abs(self.numbers.rounded(self._constant(atom))) for atom in atoms), default=0))
         return 14 + min(largest, self.max_terms // 2 if body.has(sp.Min, sp.Max, sp.Piecewise, sp.Abs) else 1000)
 
     def _product(self, expr: Basic, bound: frozenset[Basic]) -> Compiled:

@@ -74,8 +74,11 @@ def inverse_laplace(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "C
             # The initial value theorem. Far out, a formula may cancel to twice the digits of s.
             far, finest = 10**digits, at.at_digits(5 * digits)
             start = far * finest.compile(body, bound | {variable})({**bindings, variable: far}) if t == 0 else 0
-            return at.numbers.rounded(start) if abs(start) > mp.mpf(10) ** (-digits // 2) else 0
+            start = at.numbers.rounded(start)
+            return start if abs(start) > mp.mpf(10) ** (-digits // 2) else 0
             return start if abs(start) > mp.mpf(10) ** -digits else 0
+        if not real_part(1 / t) and not real_part(mp.pi / t):
+            return 0
         shift, length = (digits + 3) * mp.log(10) / 2, 2 * digits + 10
         scale = (3 + mp.sqrt(8)) ** length
         scale = (scale + 1 / scale) / 2
@@ -96,28 +99,38 @@ def continued_fraction(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) ->
     first, last = (at.compile(limit, bound) for limit in limits)
     others, numbers, step = sorted((free_in(expr.args[0]) & bound) - {variable}, key=str), at.numbers, int(step)
 
-    def tails(bindings: "Bindings", start: int, end: int) -> dict[int, Value]:
+    def tails(bindings: "Bindings", start: int, end: int, is_cut: bool = False) -> dict[int, Value]:
         if abs(end - start) > at.max_terms // 10:
             raise NotComputable("a continued fraction converges too slowly")
         found, tail = {}, 0
         for place in range(end, start - step, -step):
             a, b = (numbers.rounded(part({**bindings, variable: place})) for part in parts)
+            if is_cut and place == end and a:
+                # As if the terms stayed the same from here on, which in most queues they do.
+                tail = 2 * a / (b * (1 + numbers.mp.sqrt(1 - 4 * a / b**2)))
             tail = found[place] = a and a / (b - tail)
         return found
 
+    def endless(bindings: "Bindings", edge: int) -> dict[int, Value]:
+        depth, before = 2, None
+        while True:
+            far = tails(bindings, edge, edge + depth, is_cut=True)[edge]
+            if before is not None and abs(far - before) <= abs(far) * numbers.mp.eps * 2**12:
+                return {place: tail for place, tail in tails(bindings, 0, edge + depth, True).items() if place <= edge}
+            before, depth = far, 3 * depth
+
     def value(bindings: "Bindings") -> Value:
         start, end = first(bindings), last(bindings)
+        if (end - start) * step < 0:
+            return 0
         known = at.known.setdefault((expr.args[0], end, *(bindings[other] for other in others)), {})
-        if start not in known and (end - start) * step >= 0:
-            if type(end) is int:
-                known.update(tails(bindings, 0 if step > 0 else start, end))
-            else:
-                edge, depth, before = 2 * start + 32, 32, None
-                while (far := tails(bindings, edge, edge + depth)[edge]) and (
-                    before is None or abs(far - before) > abs(far) * numbers.mp.eps * 256
-                ):
-                    before, depth = far, 2 * depth
-                known.update(item for item in tails(bindings, 0, edge + depth).items() if item[0] <= edge)
-        return known.get(start, 0) if (end - start) * step >= 0 else 0
+        if start not in known and type(end) is not int:
+            known.update(endless(bindings, 3 * start + 4))
+        elif start not in known and step < 0 and start - 1 in known:
+            a, b = (numbers.rounded(part({**bindings, variable: start})) for part in parts)
+            known[start] = a and a / (b - known[start - 1])
+        elif start not in known:
+            known.update(tails(bindings, 0 if step > 0 else start, end))
+        return known[start]
 
     return value

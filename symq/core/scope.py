@@ -29,7 +29,8 @@ class Scope:
         meaning = self.differentiated(plain(meaning))
         key = name
         if isinstance(name, AppliedUndef) and all(argument.is_Symbol for argument in name.args):
-            key, meaning = name.func, sp.Lambda(name.args, meaning)
+            # The constructor would make the identity a special object with no arguments.
+            key, meaning = name.func, Expr.__new__(sp.Lambda, sp.Tuple(*name.args), meaning)
         self.definitions[key] = meaning
         return key
 

@@ -155,6 +155,8 @@ class _Expansion:
         return _Series(left.start + right.start, [self._convolved(used, dense, power) for power in range(length)])
 
     def _power(self, base: _Series, exponent: Value) -> _Series:
+        if exponent == 0:
+            return self.polynomial(1)
         if not base.terms or (base.start and type(exponent) is not int):
             raise NotComputable("a derivative is infinite")
         used, height = _nonzero(base.terms)[1:], self.at.numbers.rounded(exponent)

@@ -11,11 +11,9 @@ from symq.core.display import Between, Cases, Filled, plain
 from symq.core.document import Equation, Paragraph, Section, Step, listed, prose
 from symq.core.expressions import free_in, is_name, names_in, rebuilt, substitute, walk
 from symq.core.implicit import Implicit
+from symq.core.kernel import EXAMPLE_DIGITS
 from symq.core.work import Work
 from symq.methods.solver import Solution, Values, evaluated, holds, is_numeric
-
-# Later lines are checked from the numbers of earlier ones, so these carry digits to spare.
-_DIGITS = 50
 
 
 def worked_example(solutions: Sequence[Solution], values: Values) -> Section | None:
@@ -70,7 +68,7 @@ class _Example:
             self.lines.append(Equation(steps, where=case, is_example=True))
 
     def _with_value(self, name: Basic, steps: list[Step]) -> list[Step]:
-        value = self.numbers[name] = evaluated(self.work.scope.unfold(steps[0].rhs), self.values, _DIGITS)
+        value = self.numbers[name] = evaluated(self.work.scope.unfold(steps[0].rhs), self.values, EXAMPLE_DIGITS)
         if steps[-1].rhs.is_Number:
             return steps
         verdict = self.work.kernel.judge_at(steps[-1].rhs, value, self.values)

@@ -180,7 +180,8 @@ def large_capacity(work: Work[BirthDeath]) -> Equation:
 
 
 def quantities(model: BirthDeath) -> Quantities:
-    c, parts = model.servers, Parts()
+    c = model.servers
+    parts: Parts = {}
     death = symbols.mu * (1 if c == 1 else sp.Min(symbols.n, c))
     if (model.birth, model.attempts, model.death) != (symbols.lam, symbols.lam, death) or model.twin_rate:
         return {}

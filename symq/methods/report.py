@@ -10,6 +10,7 @@ from symq.core.display import CDOTS, Factors, Terms, plain
 from symq.core.document import Block, Equation, Paragraph, Prose, Report, Section, prose
 from symq.core.expressions import free_in, ranged
 from symq.core.implicit import Coefficient, InverseLaplace
+from symq.core.kernel import EXAMPLE_DIGITS
 from symq.core.symbols import function as function_named
 from symq.core.symbols import index, positive
 from symq.methods.example import worked_example
@@ -24,7 +25,7 @@ def report_of(solutions: Sequence[Solution], values: Values) -> Report:
     if example := worked_example(solutions, values):
         sections.append(example)
     answers = [
-        replace(answer, value=evaluated(answer.result, values, 20))
+        replace(answer, value=evaluated(answer.result, values, EXAMPLE_DIGITS))
         if values and is_numeric(answer.result, values)
         else answer
         for answer in (solution.answer for solution in solutions)

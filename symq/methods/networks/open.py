@@ -106,11 +106,12 @@ def product_form(work: Work[Network]) -> None:
     network, rates, j = work.model, flows(work), symbols.index("j")
     busy = [numbered(work, "r", at) for at in range(len(rates))]
     work.section("The product form")
+    flow, speed = symbols.sequence("Lambda")(j), symbols.sequence("r")(j)
     work.say(
         "Jackson's theorem says that the stations are independent, each with the law of a Markovian queue fed at its "
         "rate {}. To check it, let {} be the rate at which the station {} serves in some state. By the cut equations, "
         "one customer fewer there multiplies the probability of the state by {}.",
-        symbols.sequence("Lambda")(j), symbols.sequence("r")(j), j, Ratio(symbols.sequence("r")(j), symbols.sequence("Lambda")(j)),
+        flow, speed, j, Ratio(speed, flow),
     )  # fmt: skip
     entering = [station.arrivals for station in network.stations]
     exits = [rate * station.leaving for rate, station in zip(rates, network.stations, strict=True)]

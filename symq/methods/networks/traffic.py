@@ -12,6 +12,7 @@ from symq.core.expressions import free_in, ranged
 from symq.core.work import Work, derived
 from symq.methods.opening import story
 from symq.models.network import Network
+from symq.reading.limits import MAX_DIGITS
 
 MOST_WRITTEN_OUT = 10  # A larger network gets tables in place of an equation for each station.
 CONSERVATION = "conservation of flow"
@@ -69,6 +70,11 @@ def _solved(network: Network) -> list[Expr]:
     return [sp.Add(*(entry * term for entry, term in zip(reduced.row(at), basis, strict=True))) for at in range(size)]
 
 
+def _shortened(number: Expr) -> Expr:
+    """SymPy tests long fractions for primality at every turn, so they become decimals with more digits than are shown."""
+    return number if number.q < 10**40 else sp.Float(number, MAX_DIGITS + 100)
+
+
 @derived
 def flows(work: Work[Network]) -> list[Symbol]:
     """The arrival rate of each station; in a closed network, its visit ratio."""
@@ -107,6 +113,7 @@ def flows(work: Work[Network]) -> list[Symbol]:
         general = terms(0 if is_closed else symbols.sequence("gamma")(j), routed)
         equations = [work.chain(family(j), where=sp.true).cite(general, CONSERVATION).equation]
     values = [tidy(sp.factor(value)) if free_in(value) and is_small(network) else value for value in _solved(network)]
+    values = [value.xreplace({r: _shortened(r) for r in value.atoms(sp.Rational)}) for value in values]
     for name, value in zip(names, values, strict=True):
         work.bind(name, value, equations[0])
     # The equations have one solution, so putting it back in is the whole check.

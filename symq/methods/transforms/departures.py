@@ -191,16 +191,16 @@ def never_empty(work: Work) -> Equation:
     departure_chain(work)
     stability(work)
     counts, rho, i = arrivals_in_a_service(work), load(work), work.model.argument(symbols.i)
-    overloaded = sp.Gt(rho, 1)
+    overloaded, beta = sp.Gt(rho, 1), work.name("beta", "sigma")
     work.section("The chance of never emptying")
     work.say(
         "The chain steps down one state at a time. Let {} be the chance that it ever gets one state lower. After one "
         "service with {} arrivals it has to do that {} times, independently. So {} is the least root of {}.",
-        beta := work.name("beta", "sigma"), counter(work), counter(work), beta, sp.Eq(beta, counts.pgf(beta), evaluate=False),
+        beta, counter(work), counter(work), beta, sp.Eq(beta, counts.pgf(beta), evaluate=False),
     )  # fmt: skip
     least_root(work, beta, counts.pgf, overloaded)
     work.say(
-        "The root is below 1 exactly when the slope {} at 1 exceeds 1. From {} customers, {} steps are needed:",
+        "The root is below 1 just when the slope {} at 1 exceeds 1. From {} customers {} steps are needed:",
         rho,
         i,
         i,

@@ -57,8 +57,10 @@ def sojourn_transform(work: Work) -> Equation:
     work.section(_TITLE)
     work.say(
         "{} A departing customer leaves behind just those who arrived during its stay, so {}. With {},",
-        introduce(work, False), sp.Eq(pgf, SOJOURN(rate - rate * pgf.args[0]), evaluate=False), sp.Eq(pgf.args[0], 1 - s / rate),
-    )  # fmt: skip
+        introduce(work, False),
+        sp.Eq(pgf, SOJOURN(rate - rate * pgf.args[0]), evaluate=False),
+        sp.Eq(pgf.args[0], 1 - s / rate),
+    )
     line = work.chain(SOJOURN(s)).cite(
         pgf.func(1 - s / rate), "the distributional form of Little's law", "Little's law in distribution"
     )

@@ -100,7 +100,7 @@ def _explicit(work: Work) -> Expr | None:
     if len(free_in(sp.Tuple(*up, *down))) > 3 or sp.Tuple(*up, *down).atoms(sp.Function):
         return None
     matrix = sp.Matrix(top + 1, top + 1, lambda a, b: {0: s + up[a] + down[a], 1: -up[a], -1: -down[a]}.get(b - a, 0))
-    determinant, roots = sp.factor(matrix.det(method="berkowitz")), {}
+    determinant, roots = sp.factor(matrix.det(method="berkowitz")), dict[sp.Poly, list[sp.Symbol]]()
     if any(sp.degree(factor, s) > 2 for factor, _ in sp.factor_list(determinant)[1]):
         return None
     pinned = [sp.Eq(name, value) for name, value in fixed.items()]
