@@ -117,7 +117,7 @@ def test_compare_gives_formulas_a_table_and_a_plot(run, tmp_path):
     text = run(f"compare W {POOLING} --set m=2 --set mu=1 --set lambda=1:2:0.5 --plot w.png").stdout
     assert "1/(m μ - λ)" in text and "1/(μ - λ/m)" in text
     assert [line.split() for line in text.splitlines() if line.startswith(("  1 ", "  2 "))] == [
-        ["1", "1", "4/3", "2"],
+        ["1", "1", "1.33333", "2"],
         ["2", "none", "none", "none"],
     ]
     assert (tmp_path / "w.png").read_bytes().startswith(b"\x89PNG")

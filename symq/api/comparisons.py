@@ -96,7 +96,7 @@ def _formula(entry: _Entry, quantity: str, position: int) -> tuple[Answer, Secti
         )
         work.say("The derivation of {} gives this result.{}", work.model.name, put)
         lhs = answer.equation.lhs
-        name = Symbol(f"{lhs.name}^{position}" if lhs.is_Symbol else f"Q^{position}")
+        name = Symbol(f"{lhs.name}{'' if '_' in lhs.name else '_'}{position}" if lhs.is_Symbol else f"Q_{position}")
         line = work.chain(name, where=sp.true).define(
             substitute(answer.result, entry.changes), answer.description.lower()
         )
@@ -154,7 +154,7 @@ def compare(quantity: str, models: Sequence[str], settings: Settings) -> Compari
 
 
 def _cell(value: object) -> tuple:
-    return prose("{}", Filled(Words("value"), value) if isinstance(value, Expr) else "none" if value is None else value)
+    return prose("{}", sp.N(value, 20) if isinstance(value, Expr) else "none" if value is None else value)
 
 
 def _fill(section: Section, grid: Grid, columns: list[tuple[str, Series]], description: str) -> None:

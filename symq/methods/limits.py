@@ -90,7 +90,7 @@ def _diffusion(work: Work[BirthDeath]) -> tuple[Equation, Equation]:
         found.append(line.equals(sp.expand(work.scope.unfold(rate)).subs(step, 0), "multiplying out").result())
     work.say("Expanding the generator on a smooth function {} shows that nothing else is left:", f(x))
     moves = (factors(rate, terms(f(x + way * step), -f(x))) for rate, way in ((up, 1), (down, -1)))
-    limit = (factors(equation.rhs / order, DerivativeAt(f(x), x, x, order)) for order, equation in enumerate(found, 1))
+    limit = (equation.rhs / order * DerivativeAt(f(x), x, x, order) for order, equation in enumerate(found, 1))
     work.chain(sp.Limit(terms(*moves), step, 0)).equals(terms(*limit), "Taylor's formula")
     kind = (
         "Brownian motion, which the empty queue reflects at 0"
@@ -186,8 +186,8 @@ def quantities(model: BirthDeath) -> Quantities:
     if (model.birth, model.attempts, model.death) != (symbols.lam, symbols.lam, death) or model.twin_rate:
         return {}
     if model.capacity is sp.oo and c in (1, sp.oo):
-        parts = {"heavy_traffic": heavy_traffic, "drift": taking(_diffusion_part, 0)}
-        parts["diffusion_variance"] = taking(_diffusion_part, 1)
+        diffusion = {name: taking(_diffusion_part, at) for at, name in enumerate(("drift", "diffusion_variance"))}
+        parts = {"heavy_traffic": heavy_traffic, **diffusion}
     elif model.capacity is sp.oo and c.is_Symbol and c not in model.fixed and "beta" in model.optional:
         parts = {"halfin_whitt": halfin_whitt, "many_servers": many_servers}
     elif c == 1 and model.capacity.is_Symbol and model.capacity not in model.fixed:

@@ -11,6 +11,7 @@ from symq.core.work import Work
 from symq.methods import birth_death
 from symq.models.markovian import exponential
 
+_MOST_WRITTEN_OUT = 4
 _EMPTY = symbols.positive("pi_0")
 
 
@@ -33,6 +34,8 @@ def markovian(quantity: str, rate: Expr, service: Expr, servers: Expr, load: Exp
     formula, meanings = _formula(1 if servers == 1 else None if servers is sp.oo else "c", quantity, empty is not None)
     offered = load if servers is sp.oo else servers * load
     values = {name: offered if meaning == symbols.lam / symbols.mu else load for name, meaning in meanings.items()}
-    return substitute(
+    formula = substitute(
         formula, values | {symbols.lam: rate, symbols.mu: service, symbols.c: servers, _EMPTY: empty or _EMPTY}
     )
+    short = [total for total in formula.atoms(sp.Sum) if servers.is_Integer and servers <= _MOST_WRITTEN_OUT]
+    return formula.xreplace({total: total.doit(deep=False) for total in short})

@@ -8,7 +8,7 @@ from sympy import Basic
 
 from symq.core.document import Answer, Equation, Prose, RateDiagram, Step
 from symq.rendering import network_layout
-from symq.rendering.latex_lines import LINE_WIDTH, fitted, rows_of
+from symq.rendering.latex_lines import LINE_WIDTH, broken, fitted, rows_of, stacked
 from symq.rendering.latex_signs import SIGNS, escaped, to_latex
 from symq.rendering.outline import STATUS_MEANINGS, Outline, number_ranges
 from symq.rendering.templating import environment
@@ -68,7 +68,11 @@ class _Page:
         return rf"\symqbreak ${fitted(latex, 0.9 * LINE_WIDTH, LINE_WIDTH)}$"
 
     def summary_formula(self, answer: Answer) -> str:
-        return fitted(answer_latex(answer, all_forms=True), _SUMMARY_SHARE * LINE_WIDTH, LINE_WIDTH * _SUMMARY_SHARE)
+        room, latex = _SUMMARY_SHARE * LINE_WIDTH, answer_latex(answer, all_forms=True)
+        if width(latex) > 1.15 * room:
+            first, *rest = broken(answer.equation.rhs, room - 4)
+            latex = stacked([f"{to_latex(answer.equation.lhs)} {SIGNS.get(answer.sign, answer.sign)} {first}", *rest])
+        return fitted(latex, room, room)
 
     def references(self, numbers: list[int]) -> str:
         spans = ((self.label(first), self.label(last), last - first) for first, last in number_ranges(numbers))

@@ -37,7 +37,7 @@ def rows_of(equation: Equation, line_width: float = LINE_WIDTH) -> list[Row]:
         is_last = step is equation.steps[-1]
         lines = broken(step.rhs, room - 1)
         if is_last and equation.boxed:
-            lines = [rf"\boxed{{{_stacked(lines)}}}"]
+            lines = [rf"\boxed{{{stacked(lines)}}}"]
         if is_last and equation.shown_where is not None:
             where = rf"\qquad {to_latex(equation.shown_where, inline=True)}"
             lines[-1:] = [f"{lines[-1]}, {where}"] if width(lines[-1] + where) + 3 < room else [f"{lines[-1]},", where]
@@ -67,7 +67,7 @@ def _fits_on_one_line(equation: Equation, room: float) -> bool:
     return all(width(to_latex(step.rhs)) + where < _DOUBTFUL * room for step in equation.steps)
 
 
-def _stacked(lines: list[str]) -> str:
+def stacked(lines: list[str]) -> str:
     if len(lines) == 1:
         return lines[0]
     return r"\begin{aligned} &" + r" \\ &\quad ".join(lines) + r" \end{aligned}"

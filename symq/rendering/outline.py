@@ -4,12 +4,14 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from sympy import Basic
+from sympy import Basic, Expr
 
+from symq.algebra.forms import size
 from symq.core.display import plain
 from symq.core.document import Answer, Block, Equation, Plot, Prose, Report, Section, Step, listed, prose
 from symq.core.expressions import is_name, names_in
 
+_LONGEST_CONDITION = 12  # That fits a cell of the summary.
 Detail = Literal["brief", "normal", "full"]
 DETAILS = ("brief", "normal", "full")
 STATUS_MEANINGS = {
@@ -46,6 +48,8 @@ class Outline:
 
     def description(self, answer: Answer) -> Prose:
         own = [condition for condition in answer.conditions if condition not in self.shared_conditions]
+        if any(size(condition) > _LONGEST_CONDITION for condition in own):
+            return prose("{}, under the conditions of its derivation", answer.description)
         return prose("{}, for {}", answer.description, listed(own)) if own else (answer.description,)
 
     @property
@@ -54,8 +58,8 @@ class Outline:
 
     @property
     def shared_conditions(self) -> list[Basic]:
-        """Those of every answer that has any."""
-        sets = [answer.conditions for answer in self.answers if answer.conditions]
+        """Those of every answer that is not itself a condition."""
+        sets = [answer.conditions for answer in self.answers if isinstance(answer.result, Expr)]
         return [condition for condition in sets[0] if all(condition in other for other in sets)] if sets else []
 
 

@@ -54,7 +54,12 @@ def _factor(work: Work, station: Station, demand: Symbol) -> Factor:
         )
 
     weight = demand**n / (sp.factorial(sp.Min(n, c)) * c ** sp.Max(n - c, 0))
-    return Factor(demand, weight, head(sp.S.One) / (1 - x / c), x / c / (1 - x / c) + head(m) / head(sp.S.One))
+    return Factor(
+        demand,
+        weight,
+        head(sp.S.One) / (1 - x / c),
+        terms(Ratio(x, c - x), Ratio(*(c * head(w) for w in (m, sp.S.One)))),
+    )
 
 
 @dataclass(frozen=True)
@@ -174,11 +179,16 @@ def _number(work: Work[Network], at: int) -> Any:
     return name
 
 
-def _marginal(work: Work[Network], at: int, number: Expr, population: Expr) -> Expr:
+@derived
+def _marginal(work: Work[Network], at: int) -> Any:
     found, n, z = convolution(work), work.model.argument(symbols.n), work.model.argument(symbols.z)
-    own = found.factors[at]
-    others = Coefficient(found.whole / own.series, z, population - number)
-    return Ratio(factors(substitute(own.weight, {n: number}), others), _G(population))
+    own, m, name = found.factors[at], counter(work, 1), symbols.function(f"p_{at + 1}")
+    open_station(work, at)
+    work.say("With {} customers in the network, {} of them are here with the probability", n, m)
+    others = Coefficient(work.scope.opened(found.whole, {found.whole.func}) / own.series, z, n - m)
+    value = factors(Ratio(substitute(own.weight, {n: m}), _G(n)), others)
+    work.chain(name(m, n)).cite(value, _GORDON_NEWELL, "product form")
+    return name
 
 
 @derived
@@ -203,7 +213,7 @@ def at_station(work: Work[Network], quantity: str, at: int) -> Equation:
         case "L":
             value = _number(work, at)(population)
         case "p0" | "pn":
-            value = _marginal(work, at, n if quantity == "pn" else sp.S.Zero, population)
+            value = _marginal(work, at)(n if quantity == "pn" else sp.S.Zero, population)
         case "utilization":
             value = sp.S.Zero if station.servers is sp.oo else Ratio(of("throughput"), station.servers * station.rate)
         case "Lq":
@@ -238,9 +248,10 @@ def overall(work: Work[Network], quantity: str) -> Equation:
             else terms(*(at_station(work, "Lq", at).lhs for at in places))
         )
     work.section("The whole network")
-    line = work.chain(work.name(NAMES[quantity]))
     if quantity in ("W", "Wq"):
         work.say("In one cycle a customer {} on average", "spends" if quantity == "W" else "waits")
+    line = work.chain(work.name(NAMES[quantity]))
+    if quantity in ("W", "Wq"):
         return line.cite(value, "Little's law").result()
     line.define(value, "the whole population")
     return _written_out(work, line) if quantity == "throughput" else line.result()
@@ -261,7 +272,7 @@ def mean_value_analysis(work: Work[Network]) -> Equation:
     for at, station in enumerate(network.stations):
         c, found = station.servers, terms(1, numbers[at](n - 1))
         if c not in (1, sp.oo):
-            idle = factors(c - 1 - m, _marginal(work, at, m, n - 1))
+            idle = factors(c - 1 - m, _marginal(work, at)(m, n - 1))
             found = terms(found, ranged(sp.Sum, idle, (m, 0, sp.Min(c - 2, n - 1))))
         work.chain(times[at](n), over=some).cite(
             1 / station.rate if c is sp.oo else Ratio(found, c * station.rate), "the arrival theorem"

@@ -133,8 +133,20 @@ def product_form(work: Work[Network]) -> None:
 
 
 @derived
-def at_station(work: Work[Network], quantity: str, at: int) -> Equation:
+def _alone(work: Work[Network], at: int) -> None:
     product_form(work)
+    open_station(work, at)
+    if is_small(work.model):
+        work.say(
+            "This station has the law of M/M/{} with the arrival rate {}.",
+            work.model.stations[at].servers,
+            flows(work)[at],
+        )
+
+
+@derived
+def at_station(work: Work[Network], quantity: str, at: int) -> Equation:
+    _alone(work, at)
     station, rate, load = work.model.stations[at], flows(work)[at], loads(work)[at]
     has_sum = station.servers not in (1, sp.oo) and quantity not in ("p0", "throughput", "utilization", "visits")
     empty = at_station(work, "p0", at).lhs if has_sum else None
@@ -164,9 +176,10 @@ def overall(work: Work[Network], quantity: str) -> Equation:
     else:
         value = (factors if quantity == "p0" else terms)(*(at_station(work, quantity, at).lhs for at in places))
     work.section("The whole network")
-    line = work.chain(work.name({"throughput": "gamma", "p0": "pi_0"}.get(quantity) or NAMES[quantity]))
     if quantity in ("W", "Wq"):
         work.say("From entering to leaving, a customer {} on average", "stays" if quantity == "W" else "waits")
+    line = work.chain(work.name({"throughput": "gamma", "p0": "pi_0"}.get(quantity) or NAMES[quantity]))
+    if quantity in ("W", "Wq"):
         return line.cite(value, "Little's law").result()
     if quantity == "p0":
         return line.cite(value, JACKSON, "independent stations").result()

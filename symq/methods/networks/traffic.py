@@ -71,7 +71,7 @@ def _solved(network: Network) -> list[Expr]:
 
 
 def _shortened(number: Expr) -> Expr:
-    """SymPy tests long fractions for primality at every turn, so they become decimals with more digits than are shown."""
+    """SymPy tests long fractions for primality at every turn, so they become decimals, longer than any output."""
     return number if number.q < 10**40 else sp.Float(number, MAX_DIGITS + 100)
 
 
