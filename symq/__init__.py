@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 from symq.core.errors import SymqError
 
 if TYPE_CHECKING:
+    from symq.api.checks import CheckReport, Claim, check, check_file
     from symq.api.models import Derivation, Model, Step, model
 
-__all__ = ["Derivation", "Model", "Step", "SymqError", "model"]
+__all__ = ["CheckReport", "Claim", "Derivation", "Model", "Step", "SymqError", "check", "check_file", "model"]
 
 # These load SymPy, which `symq --help` does without.
 _HOMES = dict.fromkeys(["Derivation", "Model", "Step", "model"], "symq.api.models")
+_HOMES |= dict.fromkeys(["CheckReport", "Claim", "check", "check_file"], "symq.api.checks")
 
 
 def __getattr__(name: str) -> object:

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from symq.cli.check import check
 from symq.cli.compare import compare
 from symq.cli.derive import derive
 from symq.cli.evaluate import evaluate
@@ -34,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[derive, evaluate, compare, listing],
+    commands=[derive, evaluate, check, compare, listing],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="symq")

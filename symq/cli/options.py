@@ -33,8 +33,9 @@ def model_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def pairs(settings: Iterable[str], option: str = "--set") -> list[tuple[str, str]]:
-    split = [setting.partition("=") for setting in settings]
+def pairs(settings: Iterable[str], option: str = "--set", at_last: bool = False) -> list[tuple[str, str]]:
+    """With `at_last` a name may hold an equals sign of its own, as P(N=0) does."""
+    split = [setting.rpartition("=") if at_last and "=" in setting else setting.partition("=") for setting in settings]
     for name, sign, _ in split:
         if not sign or not name.strip():
             raise SymqError(f"{option} takes NAME=VALUE, such as lambda=3, not {quoted(name + sign)}.")

@@ -9,6 +9,7 @@ from sympy import Basic
 
 from symq.core import special
 from symq.core.arithmetic import Arithmetic, Value
+from symq.core.deadline import tick
 from symq.core.errors import NotComputable
 from symq.core.expressions import free_in, ranged, substitute
 
@@ -56,10 +57,15 @@ def quadrature(integrand: Callable[[Value], Value], low: Value, high: Value, num
     mp, low, high = numbers.mp, numbers.rounded(low), numbers.rounded(high)
     if numbers.digits > _MOST_QUADRATURE_DIGITS:
         raise NotComputable(f"an integral is needed to more than {_MOST_QUADRATURE_DIGITS} digits")
+
+    def at_node(x: Value) -> Value:
+        tick()
+        return numbers.rounded(integrand(x))
+
     # Cuts at many scales find a peak that one pass over an infinite range steps across.
     finer = [low + mp.mpf(4) ** power for power in range(-8, 13)]
     for ends in ([low, high], [low, *(cut for cut in finer if cut < high), high]):
-        value, error = mp.quad(lambda x: numbers.rounded(integrand(x)), ends, error=True)
+        value, error = mp.quad(at_node, ends, error=True)
         if value and error <= abs(value) * mp.mpf(10) ** (6 - numbers.digits):
             return value
     if error <= mp.mpf(10) ** (3 - numbers.digits):

@@ -1,6 +1,6 @@
 """The kernel: the only code that says whether a step is right."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -16,7 +16,7 @@ from symq.core.exact import is_zero
 from symq.core.expressions import free_in, walk
 from symq.core.facts import Facts, conjuncts, decide
 from symq.core.numeric import Evaluator, as_sympy, value_at
-from symq.core.sampling import WORKING_DIGITS, Sampler
+from symq.core.sampling import WORKING_DIGITS, Point, Sampler
 from symq.core.scope import Scope
 
 AGREEING_DIGITS = 30
@@ -33,12 +33,14 @@ class Verdict:
     outcome: Literal["proved", "tested", "false", "undecided"]
     point: dict[Basic, Basic] = field(default_factory=dict)  # Where a false claim fails.
     values: tuple[Basic, ...] = ()  # Its two sides there.
+    at: Evaluator | None = None
 
 
 class Kernel:
-    def __init__(self, scope: Scope) -> None:
-        self.scope = scope
-        self.sampler = Sampler(scope)
+    def __init__(self, scope: Scope, point: type[Point] = Point, visits_equalities: bool = True) -> None:
+        """People leave ρ ≠ 1 unsaid, so their claims are not tried in such a branch unless they name it."""
+        self.scope, self._visits_equalities = scope, visits_equalities
+        self.sampler = Sampler(scope, point)
 
     def judge(
         self, lhs: Basic, rhs: Basic, conditions: Facts = (), relation: Relation = "=", generic: "Kernel | None" = None
@@ -51,11 +53,11 @@ class Kernel:
         facts = conjuncts(*map(plain, conditions))
         if relation in _INEQUALITIES:
             lhs, rhs = _INEQUALITIES[relation](lhs, rhs, evaluate=False), sp.true
-        if self._proves(lhs, rhs, facts):
+        if self.proves(lhs, rhs, facts):
             return Verdict("proved")
-        if generic and generic._tests(lhs, rhs, facts).outcome == "tested":
+        if generic and generic.tests(lhs, rhs, facts).outcome == "tested":
             return Verdict("tested")
-        verdict = self._tests(lhs, rhs, facts)
+        verdict = self.tests(lhs, rhs, facts)
         if verdict.outcome == "undecided" and self._proves_limit(lhs, rhs, facts):
             return Verdict("proved")
         return verdict
@@ -72,7 +74,7 @@ class Kernel:
             return Verdict("tested")
         return Verdict("false", dict(point), (as_sympy(left), as_sympy(right)))
 
-    def _proves(self, lhs: Basic, rhs: Basic, facts: Facts) -> bool:
+    def proves(self, lhs: Basic, rhs: Basic, facts: Facts) -> bool:
         if lhs == rhs:
             return True
         if not isinstance(lhs, sp.Expr) or not isinstance(rhs, sp.Expr):
@@ -102,15 +104,21 @@ class Kernel:
             found = self.scope.unfold(lhs).doit(deep=False)
         except (NotImplementedError, TypeError, ValueError):
             return False
-        return not found.has(sp.Limit) and self._proves(found, rhs, facts)
+        return not found.has(sp.Limit) and self.proves(found, rhs, facts)
 
-    def _tests(self, lhs: Basic, rhs: Basic, facts: Facts) -> Verdict:
+    def tests(self, lhs: Basic, rhs: Basic, facts: Facts, excuse: Callable[[Evaluator], bool] | None = None) -> Verdict:
+        """Compare the sides at seeded points. `excuse` says whether a difference at a point is only rounding."""
+
+        def agree(at: Evaluator) -> bool | None:
+            outcome = _agree(lhs, rhs, at)
+            return True if outcome is False and excuse and excuse(at) else outcome
+
         parameters = self.scope.parameters_of(lhs, rhs)
         integers = [symbol for symbol in parameters if symbol.is_integer]
         agreed: list[Evaluator] = []
         failures = 0
         for at in self.sampler.points(facts, (lhs, rhs)):
-            agrees = _agree(lhs, rhs, at)
+            agrees = agree(at)
             if agrees is False:
                 return _refuted(lhs, rhs, at, parameters)
             agreed += [at] if agrees else []
@@ -121,10 +129,11 @@ class Kernel:
         if len(agreed) < _LEAST_POINTS or failures > len(agreed):
             return Verdict("undecided")
         for branch in self._branches(lhs, rhs, parameters):
-            if any(_holds(branch, at) for at in agreed):
+            is_skipped = isinstance(branch, sp.Eq) and not self._visits_equalities
+            if is_skipped or any(_holds(branch, at) for at in agreed):
                 continue
             points = self.sampler.points((*facts, branch), (lhs, rhs), _TRIALS_PER_BRANCH)
-            outcomes = [(_agree(lhs, rhs, at), at) for _, at in zip(range(_POINTS_PER_BRANCH), points, strict=False)]
+            outcomes = [(agree(at), at) for _, at in zip(range(_POINTS_PER_BRANCH), points, strict=False)]
             for agrees, at in outcomes:
                 if agrees is False:
                     return _refuted(lhs, rhs, at, parameters)
@@ -177,4 +186,4 @@ def _gap(lhs: Basic, rhs: Basic, at: Evaluator) -> Value:
 
 def _refuted(lhs: Basic, rhs: Basic, at: Evaluator, parameters: set[Basic]) -> Verdict:
     point = {symbol: as_sympy(at(symbol)) for symbol in sorted(parameters, key=str)}
-    return Verdict("false", point, (as_sympy(at(lhs)), as_sympy(at(rhs))))
+    return Verdict("false", point, (as_sympy(at(lhs)), as_sympy(at(rhs))), at)

@@ -13,6 +13,7 @@ from sympy.core.relational import Relational
 
 from symq.core import integrals, roots, special
 from symq.core.arithmetic import Arithmetic, Value, arithmetic, is_exact
+from symq.core.deadline import tick
 from symq.core.errors import DividesByZero, NotComputable
 from symq.core.expressions import Opaque, free_in
 from symq.core.implicit import Coefficient, ContinuedFraction, DerivativeAt, FixedPoint, InverseLaplace, OverRoots
@@ -63,6 +64,7 @@ class Evaluator:
 
     def _constant(self, expr: Basic) -> Value:
         if expr not in self.known:
+            tick()
             self.known[expr] = self._node(expr, frozenset())({})
         return self.known[expr]
 
@@ -123,6 +125,7 @@ class Evaluator:
     def _applied(self, name: Any, arguments: tuple[Value, ...]) -> Value:
         key = (name, arguments)
         if key not in self.known:
+            tick()
             variables, body = self.definitions[name].args
             if name not in self._functions:
                 self._functions[name] = self.compile(body, frozenset(variables))
@@ -159,6 +162,7 @@ class Evaluator:
         is_entire = any(variable in free_in(part.order) for part in body.atoms(sp.besseli))
 
         def total(bindings: Bindings) -> Value:
+            tick()
             first, last = low(bindings), high(bindings)
             first = self._whole(first, first)
             if last != math.inf:
@@ -191,6 +195,7 @@ class Evaluator:
         partial: dict[tuple[Value, ...], list[Value]] = {}
 
         def product(bindings: Bindings) -> Value:
+            tick()
             first = low(bindings)
             length = max(self._whole(high(bindings), first) - self._whole(first, first) + 1, 0)
             known = partial.setdefault((first, *(bindings[other] for other in others)), [1])

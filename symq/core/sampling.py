@@ -20,11 +20,11 @@ from symq.core.scope import Scope
 WORKING_DIGITS = 40
 _MAX_TERMS = 20_000
 # Early trials are small numbers well inside the conditions, where series converge fast; later ones range widely.
-_NARROW_TRIALS = 150
+NARROW_TRIALS = 150
 _MARGIN = sp.Rational(2, 3)
 
 
-class _Point(dict[Basic, Value]):
+class Point(dict[Basic, Value]):
     """A symbol's value depends on its name and the trial alone, so that steps share points and computed values."""
 
     def __init__(self, trial: int, solved: tuple[tuple[Basic, Basic], ...]) -> None:
@@ -33,7 +33,7 @@ class _Point(dict[Basic, Value]):
 
     def __missing__(self, symbol: Basic) -> Value:
         random = Random(f"{symbol.name if symbol.is_Symbol else symbol} {self.trial}")
-        width = max(self.trial - _NARROW_TRIALS, 0) / 100
+        width = max(self.trial - NARROW_TRIALS, 0) / 100
         if symbol.is_integer:
             least = 1 if symbol.is_positive else 0
             self[symbol] = least if self.trial == 0 else random.randint(least, 7 + int(6 * width))
@@ -44,8 +44,8 @@ class _Point(dict[Basic, Value]):
 
 
 class Sampler:
-    def __init__(self, scope: Scope) -> None:
-        self.scope = scope
+    def __init__(self, scope: Scope, point: type[Point] = Point) -> None:
+        self.scope, self._point = scope, point
         self._evaluators: dict[object, Evaluator] = {}
         self._general: dict[Any, tuple[sp.Lambda, ...]] = {}
 
@@ -61,11 +61,11 @@ class Sampler:
         """Evaluators at points where the conditions hold."""
         self._stand_in_for(*conditions, *about)
         solved = self._solved(conditions)
-        comfortable = tuple(map(_with_margin, conditions))
+        comfortable = conditions if solved else tuple(map(_with_margin, conditions))
         for trial in range(trials):
             at = self._evaluator(trial, solved)
             try:
-                inside = all(at(condition) for condition in (comfortable if trial < _NARROW_TRIALS else conditions))
+                inside = all(at(condition) for condition in (comfortable if trial < NARROW_TRIALS else conditions))
                 inside = inside and all(_is_allowed(symbol, at(symbol)) for symbol, _ in solved)
             except NotComputable:
                 continue
@@ -76,7 +76,9 @@ class Sampler:
         if (trial, solved) not in self._evaluators:
             examples = {name: choices[trial % len(choices)] for name, choices in self._general.items()}
             definitions = ChainMap(self.scope.definitions, examples) if examples else self.scope.definitions
-            self._evaluators[trial, solved] = Evaluator(_Point(trial, solved), WORKING_DIGITS, definitions, _MAX_TERMS)
+            self._evaluators[trial, solved] = Evaluator(
+                self._point(trial, solved), WORKING_DIGITS, definitions, _MAX_TERMS
+            )
         return self._evaluators[trial, solved]
 
     def _stand_in_for(self, *expressions: Basic) -> None:
@@ -92,7 +94,8 @@ class Sampler:
         for equation in (condition for condition in conditions if isinstance(condition, sp.Eq)):
             gap = self.scope.unfold(equation.lhs - equation.rhs).xreplace(solved).as_numer_denom()[0]
             for symbol in sorted(free_in(gap), key=lambda symbol: symbol.name):
-                slope = gap.diff(symbol) if not symbol.is_integer or (gap - symbol).is_Integer else symbol
+                is_free = not symbol.is_integer or (gap - symbol).is_integer or (gap + symbol).is_integer
+                slope = gap.diff(symbol) if is_free and gap.is_polynomial(symbol) else symbol
                 if symbol not in free_in(slope):
                     solved[symbol] = -gap.xreplace({symbol: sp.S.Zero}) / slope
                     break

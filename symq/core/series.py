@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from symq.core.arithmetic import Arithmetic, Value, arithmetic, is_exact
+from symq.core.deadline import tick
 from symq.core.errors import NotComputable
 
 Terms = Callable[[int], Value]
@@ -20,6 +21,7 @@ def sum_series(
     total, previous, small_in_a_row = mp.zero, mp.zero, 0
     next_look, sizes = _FIRST_LOOK_AT_DECAY, []
     for position in range(at_most):
+        tick()
         value = term(position)
         if is_exact(value):
             value = numbers.rounded(value)

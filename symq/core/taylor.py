@@ -9,6 +9,7 @@ from sympy import Basic
 
 from symq.core import special
 from symq.core.arithmetic import Value
+from symq.core.deadline import tick
 from symq.core.errors import NotComputable
 from symq.core.expressions import free_in
 from symq.core.implicit import Coefficient, FixedPoint
@@ -80,6 +81,7 @@ class _Expansion:
         return self.at.compile(expr, frozenset(fixed))(fixed)
 
     def of(self, expr: Basic, fixed: "Bindings", moving: Moving) -> _Series:
+        tick()
         if expr in moving:
             return moving[expr]
         if free_in(expr).isdisjoint(moving):

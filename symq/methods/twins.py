@@ -16,8 +16,10 @@ _EMPTY = symbols.positive("pi_0")
 
 
 @cache
-def _work(servers: int | str | None) -> Work:
-    return Work(exponential(servers), ["lambda", "mu", "c", *(argument.name for argument in symbols.ARGUMENTS)])
+def _work(servers: int | str | None, capacity: str | None = None) -> Work:
+    return Work(
+        exponential(servers, capacity), ["lambda", "mu", "c", *(argument.name for argument in symbols.ARGUMENTS)]
+    )
 
 
 @cache
@@ -39,3 +41,11 @@ def markovian(quantity: str, rate: Expr, service: Expr, servers: Expr, load: Exp
     )
     short = [total for total in formula.atoms(sp.Sum) if servers.is_Integer and servers <= _MOST_WRITTEN_OUT]
     return formula.xreplace({total: total.doit(deep=False) for total in short})
+
+
+def erlang_formula(is_loss: bool, servers: Expr, load: Expr) -> Expr:
+    """Erlang B or Erlang C, for an offered load."""
+    work = _work("c", "c") if is_loss else _work("c")
+    quantity = "p_block" if is_loss else "p_wait"
+    equation = work.run(quantity, lambda: birth_death.quantities(work.model)[quantity].derive(work))[0]
+    return substitute(work.scope.unfold(equation.rhs), {symbols.lam: load, symbols.mu: sp.S.One, symbols.c: servers})

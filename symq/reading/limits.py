@@ -14,3 +14,7 @@ MAX_CLASSES = 9
 MAX_FILE_BYTES = 20_000_000
 MAX_STATIONS = 500
 MAX_SYMBOLIC_STATIONS = 12  # Where the routing holds letters.
+MAX_NOTE_TOKENS = 20_000  # Of one formula in a document, with its macros expanded.
+MAX_NOTE_DEPTH = 40
+MAX_EXPANSIONS = 2000  # Of macros, in one formula.
+MAX_LOADED_FILES = 200
