@@ -26,6 +26,7 @@ from symq.rendering.text_signs import to_text
 
 _LAWS_IN_TIME = ("p_()", "P_()", "pi_()")
 _OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, DerivativeAt)
+_LIMIT = re.compile(r"[cKNsm] ?(?:→|\\to|\\rightarrow)|\b(?:large|small|heavy traffic|light traffic|asymptotic)")
 _GLOSSES = {
     "time in the system": r"time in (?:the )?system|response|sojourn|total time|spen[dt]",
     "number in the system": r"number (?:of \w+ )?in (?:the )?system|queue length|system size",
@@ -104,6 +105,11 @@ def _branches(lhs: Basic, rhs: Basic) -> list[tuple[Basic, Basic, Facts]]:
     ]
 
 
+def _is_unknown(reading: Reading, use: Basic) -> bool:
+    own = reading.chosen.get(use) or reading.chosen.get(use.func)
+    return own is not None and own.kind == "unknown"
+
+
 def _link(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation: str) -> Outcome:
     if relation not in ("=", "≈"):
         return (
@@ -113,6 +119,12 @@ def _link(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation:
         return inequalities.CASE
     if lhs != rhs and (opaque := sorted(sp.Tuple(lhs, rhs).atoms(Unknown), key=str)):
         return Outcome("open", f"symq has no value for {opaque[0].name}")
+    left_over = [{key_of(use): use for use in names_of(side) if _is_unknown(reading, use)} for side in (lhs, rhs)]
+    one_sided = [use for own, other in (left_over, left_over[::-1]) for key, use in own.items() if key not in other]
+    has_quantity = any(meaning.kind == "quantity" for meaning in reading.meanings_in(lhs, rhs))
+    for use in one_sided if not any(key_of(use) == "o()" for use in one_sided) else ():
+        if not use.is_Symbol or (has_quantity and not sp.Tuple(lhs, rhs).has(Cases)):
+            return Outcome("open", f"{to_text(use)} is not defined; --let can say what it means")
     outcomes = []
     for left, right, own in _branches(lhs, rhs):
         alternatives = sp.Or.make_args(own[0]) if len(own) == 1 else [sp.And(*own)]
@@ -120,6 +132,7 @@ def _link(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation:
             outcomes.append(links.judged(reading, left, right, (*conditions, when), relation))
             if outcomes[-1].status == "differs":
                 return outcomes[-1]
+    outcomes = [outcome for outcome in outcomes if outcome is not links.VOID] or outcomes
     is_several = len(outcomes) > 1
     found = max(outcomes, key=lambda outcome: ("same", "follows", "open").index(outcome.status))
     return replace(found, sides=()) if is_several and found.status == "same" else found
@@ -185,6 +198,8 @@ def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: i
 
 def _doubt_of_claim(context: Context, reading: Reading, failed: Outcome, found: Mend | None) -> str | None:
     is_telling = bool(found and found.is_telling)
+    if _LIMIT.search(re.split(r"[.;]\s", context.before)[-1][-120:]) and not is_telling:
+        return "it may be meant only in the limit that the text names"
     if context.trust < DOUBTFUL or (context.trust < FIRM and not (is_telling and size(failed.sides[1]) > 3)):
         model = reading.world.name
         return f"it does not hold in {model}, but it is not certain that this is the model; --model can say"
@@ -221,7 +236,8 @@ def _doubt_of_algebra(context: Context, reading: Reading, failed: Outcome, found
     is_evaluation &= not (left | right and any(is_numeric(side) for side in (lhs, rhs)))
     guessed = [m for m in reading.meanings_in(lhs, rhs) if not m.is_sure and m.kind != "unknown"]
     is_long = found and found.is_telling and size(lhs) + size(rhs) >= 8
-    if (is_evaluation and not guessed) or (is_long and (left == right or at or is_evaluation)):
+    stray = [symbol for symbol in left ^ right if "_" in symbol.name and symbol.is_rational]
+    if (is_evaluation and not guessed and not stray) or (is_long and (left == right or at or is_evaluation)):
         return None
     if left == right and not guessed and (at or context.is_direct) and not (lhs.is_Symbol and lhs in free_in(rhs)):
         return None

@@ -71,8 +71,6 @@ class ModelChoice:
         self._stack = [named for named in self._stack if named.level < section.level]
         if mentions := mentions_in(section.title, True):
             self._name(mentions, names_a_variant(section.title))
-        elif self._last and self._last.is_stated:
-            self._take(self._last)
         elif self._stack:
             named = self._stack[-1]
             # The title of a whole document says less about a section than a heading above it does.
@@ -81,7 +79,7 @@ class ModelChoice:
         elif self._last:
             is_variant = names_a_variant(section.title)
             self._take(
-                replace(self._last, trust=GUESSED if is_variant else min(self._last.trust, DOUBTFUL)),
+                replace(self._last, is_stated=False, trust=GUESSED if is_variant else min(self._last.trust, DOUBTFUL)),
                 "as in the section before",
             )
 

@@ -24,7 +24,7 @@ from symq.reading.notes.statements import Statement
 from symq.reading.notes.trees import Fault
 from symq.reading.source import Refusal
 
-SECONDS_PER_CLAIM = 5
+SECONDS_PER_CLAIM = 4
 _DIRECTIVES = ("model", "let", "set", "assume", "ignore")
 _DOCUMENT = re.compile(
     r"\$|\\\[|\\\(|\\section|\\begin\{(?:equation|align\*?\}|document|gather|eqnarray)|symq:|^#+ |\n\s*\n", re.MULTILINE

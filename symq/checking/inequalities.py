@@ -50,7 +50,7 @@ def _refuted(reading: Reading, at: Evaluator, lhs: Basic, rhs: Basic, note: str,
 
 def judged(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation: str) -> Outcome:
     lhs, rhs, context = plain(lhs), plain(rhs), reading.context
-    if sp.oo in (lhs, rhs):
+    if sp.Tuple(lhs, rhs).has(sp.oo):
         return CASE
     claim = RELATIONS[relation](lhs, rhs, evaluate=False)
     kinds = {meaning.kind for meaning in reading.meanings_in(lhs, rhs)}
@@ -64,6 +64,8 @@ def judged(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation
             if holds
             else _refuted(reading, at, lhs, rhs, "")
         )
+    if "defined" in kinds and not context.is_direct and reading.kernel.scope.unfold(claim).has(sp.oo):
+        return CASE
     if "quantity" not in kinds:
         return (
             _stability(reading, claim, lhs, rhs)

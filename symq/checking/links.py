@@ -33,6 +33,9 @@ class Outcome:
     at_values: bool = False
 
 
+VOID = Outcome("open", "no values meet its conditions, as when the queue has no steady state")
+
+
 def compared(reading: Reading, lhs: Basic, rhs: Basic, stated: Facts, relation: str = "=") -> Outcome:
     """At points where the stated conditions hold, and all that goes without saying."""
     kernel = reading.prepared(lhs, rhs, *stated)
@@ -45,7 +48,7 @@ def compared(reading: Reading, lhs: Basic, rhs: Basic, stated: Facts, relation: 
         verdict = kernel.tests(lhs, rhs, facts, excuse)
         status = {"tested": "same", "false": "differs"}.get(verdict.outcome, "open")
         return Outcome(status, "it has no value that can be computed" * (status == "open"), verdict, facts, (lhs, rhs))
-    return Outcome("open", "no values meet its conditions, as when the queue has no steady state")
+    return VOID
 
 
 def value_facts(reading: Reading, values: list[Stated] | None = None) -> Facts:
@@ -134,7 +137,7 @@ def judged(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation
     context, lhs, rhs = reading.context, plain(lhs), plain(rhs)
     stated = conjuncts(*conditions, *(assumption.value for assumption in context.assumptions))
     general = _best(reading, lhs, rhs, stated, relation)
-    if general.status == "same":
+    if general.status == "same" or general is VOID:
         return general
     uses = names_of(lhs, rhs)
     if step := next((use for use in uses if key_of(use) in _SMALL_STEPS), None):

@@ -12,7 +12,7 @@ _ORDER = r"(?:FCFS|FIFO|GD|LCFS(?:-PR)?|LIFO(?:-PR)?|SIRO|PS|PNP|PP)\b"
 _KENDALL = re.compile(
     rf"(?<![\w/])\(?{_LAW} ?/ ?{_LAW} ?/ ?{_SIZE}(?:(?: ?/{{1,2}} ?|\) ?: ?\(|-(?={_ORDER}))(?:{_ORDER}|{_SIZE}))*\)?(?:\+M)?"
 )
-_MARKUP = re.compile(r"\\(?:text\w*|math\w*|emph|left|right|[,;!])|[${}*`]")
+_MARKUP = re.compile(r"\\(?:text\w*|math\w*|emph|left\b|right\b|[,;!])|[${}*`]")
 _PHRASES = {
     r"erlang.?a\b|palm": "erlang-a",
     r"erlang.?b\b|erlang(?:.s)? loss": "M/M/c/c",

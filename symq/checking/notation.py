@@ -12,11 +12,12 @@ from sympy import Basic, Expr
 
 from symq.checking.worlds import World
 from symq.core import symbols
-from symq.core.errors import SymqError
+from symq.core.errors import NoAnswer, SymqError
 from symq.core.expressions import free_in
-from symq.core.implicit import DerivativeAt
+from symq.core.implicit import Coefficient, DerivativeAt
 from symq.methods import times
 from symq.methods.twins import erlang_formula
+from symq.models.general import GeneralQueue
 from symq.reading.notes.names import key_of, name
 
 
@@ -92,7 +93,7 @@ _USUAL = _table(
         "sigma_S sigma_s sigma_B sigma_b": "sqrt(VarS)",
         "sigma_N": "sqrt(var_N)",
         "c_s c_S C_s C_S c_B C_B C_b c_b c_v C_v C_V": "sqrt(cs2)",
-        "beta r_0": "beta",
+        "beta": "beta",
     }
 )
 # Random variables. Those marked ? have many other uses.
@@ -273,6 +274,20 @@ def _event(world: World, kind: str, relation: str, x: Expr) -> Expr:
     return sp.Piecewise((below, sp.Eq(x, 0))) if relation == "=" else below if "<" in relation else 1 - below
 
 
+def _count(world: World, j: Expr) -> Expr:
+    """The chance of j arrivals during a service, or of j services during a gap."""
+    z, arrival = sp.Dummy(real=True), getattr(world.system, "arrival", None)
+    if arrival and not arrival.is_general:
+        raise NoAnswer("the transform of the gaps has no name")
+    pgf = symbols.function("A^*")(world.named("mu") * (1 - z)) if arrival else _transform(world, "service", world.named("lambda") * (1 - z))
+    return sp.Piecewise((0, j < 0), (Coefficient(pgf, z, j), True))
+
+
+def _any_law(world: World, n: Expr, t: Expr) -> Expr:
+    """Numbers with no simple relation between them, on the states of the model."""
+    return sp.Piecewise((1 / (2 + t + n**2) + sp.exp(-n * t) / 7, sp.And(n >= 0, n <= world.top)), (0, True))
+
+
 def _functions(world: World, key: str, uses: list[Basic], others: set[str]) -> Iterator[Maker]:
     count, stem = len(uses[0].args), key.removesuffix("()")
     letters = {symbol.name for use in uses for symbol in free_in(use)}
@@ -293,10 +308,7 @@ def _functions(world: World, key: str, uses: list[Basic], others: set[str]) -> I
         )
         yield lambda: Meaning(world.rate(is_birth), "the rate in a state", "quantity", is_sure, span)
     if key == "#law_()":
-        inside = lambda n, t: sp.Piecewise(
-            (1 / (2 + t + n**2) + sp.exp(-n * t) / 7, sp.And(n >= 0, n <= world.top)), (0, True)
-        )
-        yield offer(inside, "the law at time t", True, states)
+        yield offer(partial(_any_law, world), "the law at time t", True, states)
     elif event := _EVENT.fullmatch(key):
         for kind in _RANDOM.get(event[1], ()):
             span = states if kind == "number" and event[2] == "=" else None
@@ -352,8 +364,10 @@ def _functions(world: World, key: str, uses: list[Basic], others: set[str]) -> I
             yield offer(
                 lambda z: _transform(world, "service", world.named("lambda") * (1 - z)), "the arrivals in a service"
             )
+        if key in ("a_", "q_", "k_", "b_", "alpha_") and isinstance(world.system, GeneralQueue):
+            yield offer(partial(_count, world), "the count during one time", False, states)
         for family, quantity in (("alpha_ a_ q_ pi^*_ pi^*()", "pn_arrival"), ("d_", "pn_departure")):
-            if key in family.split():
+            if key in family.split() and (key not in ("a_", "q_") or not isinstance(world.system, GeneralQueue)):
                 yield offer(lambda n, quantity=quantity: world.quantity(quantity)(n), quantity, False, states)
         if is_transform and key.endswith("()"):
             for kind in _TRANSFORMS.get(stem, ()):

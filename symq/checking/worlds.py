@@ -41,17 +41,15 @@ class SmallPoint(Point):
         if symbol.is_integer:
             role = "index" if not symbol.is_positive else role if role in "cKN" else "c" if role in "sSC" else "K"
         random = Random(f"{symbol.name} {self.trial}")
-        if self.trial < 3 and "_" not in symbol.name:
-            shift = "nkjim".find(symbol.name) % 2 if role == "index" else 0
-            self[symbol] = (
-                _SMALL[role][self.trial] + shift
-                if role in _SMALL
-                else 1
-                if role == "t"
-                else Fraction(1, random.randint(2, 5))
-            )
+        if self.trial < 2 + bool(symbol.is_integer) and "_" not in symbol.name and role in (*_SMALL, "t"):
+            shift = "nkjiml".find(symbol.name) if role == "index" else 0
+            small = _SMALL.get(role, (1, 2))[self.trial]
+            self[symbol] = (small + shift * (self.trial + 1)) % 7 if shift > 0 else small
         elif symbol.is_integer:
-            self[symbol] = 0 if role == "index" and self.trial == 3 else random.randint(*_RANGES[role])
+            is_first = self.trial == 3 and symbol.name in "nkj" and role == "index"
+            self[symbol] = 0 if is_first else random.randint(*_RANGES[role])
+        elif self.trial < 2:
+            self[symbol] = Fraction(1, random.randint(2, 6))
         else:
             self[symbol] = Fraction(random.randint(*_RANGES.get(role, (3, 14))), 23)
         return self[symbol]

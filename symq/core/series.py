@@ -18,7 +18,7 @@ def sum_series(
     """Sum the terms 0, 1, 2, ... that `terms_at` gives at a precision. None before `at_least` is taken for the last."""
     term = terms_at(numbers)
     mp = numbers.mp
-    total, previous, small_in_a_row = mp.zero, mp.zero, 0
+    total, previous, small_in_a_row, noise_in_a_row = mp.zero, mp.zero, 0, 0
     next_look, sizes = _FIRST_LOOK_AT_DECAY, []
     for position in range(at_most):
         tick()
@@ -31,7 +31,9 @@ def sum_series(
             # The rest is at most a geometric series with the latest ratio.
             negligible = not size or (size < previous and size * previous < (previous - size) * abs(total) * mp.eps)
             small_in_a_row = small_in_a_row + 1 if negligible else 0
-            if small_in_a_row == 4:
+            # Terms that cancel within themselves fall only to the level of rounding.
+            noise_in_a_row = noise_in_a_row + 1 if size < abs(total) * mp.eps * 2**14 else 0
+            if small_in_a_row == 4 or noise_in_a_row == 40:
                 return total
         previous = size
         if position * 4 in (next_look, next_look * 2, next_look * 4):

@@ -126,6 +126,7 @@ class _Expansion:
             if not divisor.terms:
                 raise NotComputable("a derivative is infinite")
             for _ in range(-part.exp):
+                tick()
                 used = _nonzero(divisor.terms)[1:]
                 terms: list[Value] = []
                 for power, value in enumerate(result.terms[: len(divisor.terms)]):

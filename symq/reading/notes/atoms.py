@@ -56,7 +56,7 @@ def atom(parser: Parser, rest: Rest) -> Expr:
         case "infinity":
             return sp.oo
         case "text":
-            if rest and is_a(rest[0], "group", "(", "["):
+            if rest and is_a(rest[0], "group", "(", "[", r"\{"):
                 return name(f"{item.text}{spelled([rest.popleft()])}"[:60], Unknown)
             return name(f"'{item.text.lower()}'")
         case "stack":
@@ -269,6 +269,7 @@ def _named(parser: Parser, token: Item, rest: Rest) -> Expr:
     is_index = is_index and bool(
         label in parser.bound or _INDEX.fullmatch(label) or (stem in _SEQUENCES and _SEQUENCE_INDEX.fullmatch(label))
     )
+    is_index |= label in ("c", "s") and f"{stem}_" in parser.functions and stem not in (*_LAWS, "lambda", "mu")
     index = parser.value(below, token) if is_index else None
     key = stem + ("_" + label if below and not is_index else "") + "^*" * star
     group = rest[0] if rest and isinstance(rest[0], Group) and rest[0].text == "(" else None

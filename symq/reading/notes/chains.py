@@ -58,7 +58,7 @@ def _chain(items: Items, conditions: list[Items], caveats: list[str], functions:
             raise Fault(f"a side of '{mark.text}' is missing", mark)
     parser = Parser(functions)
     head = parser.value(sides[0])
-    if (key := key_of(head)) and key.endswith("()"):
+    if (key := key_of(head)) and key.endswith(("()", "_")):
         functions.add(key)
     variants = [[head, *map(parser.value, sides[1:])]]
     kinds = sorted(parser.ambiguities)[:_MOST_AMBIGUITIES]

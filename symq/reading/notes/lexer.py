@@ -209,6 +209,9 @@ class _Lexer:
             for _ in range(DROPPING.get(name, 1)):
                 take_argument(self.rest)
             self._push(*[r"\quad"] * (name == r"\hspace"))
+        elif name in (r"\mathcal", r"\mathscr") and re.match(r"\s*\{?\s*[LFZ]", self._ahead(4)):
+            take_argument(self.rest)
+            self._emit("text", "the transform")
         elif name in TRANSPARENT:
             take_argument(self.rest, "<>")
             inner = take_argument(self.rest)

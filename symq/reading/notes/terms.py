@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from symq.core.expressions import factorial, free_in
 from symq.reading import bounded
@@ -49,7 +50,9 @@ class Parser:
             return bounded.call(sign.text, self.value(top, sign), self.value(bottom, sign))
         if any(item.kind in ("comma", "relation", "arrow") for item in rest):
             return name(spelled(list(rest))[:40], Unknown)
-        return bounded.checked(self._sum(rest))
+        value = self._sum(rest)
+        # The check evaluates what holds no letters, which SymPy does badly for series and integrals.
+        return value if value.has(sp.Sum, sp.Product, sp.Integral, sp.Limit, AppliedUndef) else bounded.checked(value)
 
     def _sum(self, rest: Rest) -> Expr:
         terms = []
