@@ -13,7 +13,7 @@ from symq.checking import inequalities, links
 from symq.checking.context import DOUBTFUL, FIRM, Context
 from symq.checking.links import Outcome
 from symq.checking.mending import Mend, mend
-from symq.checking.readings import Reading, readings
+from symq.checking.readings import MOST_READINGS, Reading, readings
 from symq.checking.worlds import World
 from symq.core.display import Cases
 from symq.core.expressions import free_in, transformed
@@ -191,6 +191,8 @@ def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: i
         if "quantity" in kinds
         else _doubt_of_algebra(context, reading, failed, found, at)
     )
+    if not doubt and not found and len(tried) >= MOST_READINGS:
+        doubt = "its letters have too many possible meanings; --let can say"
     if not doubt and failed.at_values and not all(stated.is_fresh for stated in context.values.values()) and meanings:
         doubt = "it does not fit the values stated earlier, but the text may have changed them"
     return Blame(doubt, found)

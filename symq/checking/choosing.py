@@ -48,6 +48,8 @@ class ModelChoice:
 
     def _name(self, mentions: list[Mention], is_variant: bool) -> None:
         worlds = list(dict.fromkeys(mention.world for mention in mentions if mention.world))
+        if not self.context.used & set("cCsRr"):
+            worlds = [world_of(world.name, servers=1) if world.name == "machine-repair" else world for world in worlds]
         is_plain = (
             len(worlds) == 1
             and all(mention.world for mention in mentions)
@@ -97,7 +99,9 @@ class ModelChoice:
             self._passing += [mention.world for mention in mentions if mention.world and mention.is_in_passing]
             has_none = context.trust == GUESSED and not self._stack
             if named := [mention for mention in mentions if not mention.is_in_passing or has_none]:
-                if [mention.world for mention in named] != context.worlds[:1] or context.trust < FIRM:
+                if [mention.world and mention.world.name for mention in named] != [
+                    context.worlds[0].name
+                ] or context.trust < FIRM:
                     heading = [
                         world for entry in self._stack[:1] if entry.level >= context.level for world in entry.worlds
                     ]

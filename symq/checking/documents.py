@@ -35,6 +35,7 @@ def check_text(
     text: str, name: str, given: Instructions, folder: Path | None = None, may_be_formula: bool = False
 ) -> Findings:
     scanner = Scanner()
+    scanner.loaded += [(folder / Path(name).name).resolve()] if folder else []
     for preamble in given.preamble:
         list(scanner.parts(preamble, read_text(Path(preamble)), Path(preamble).parent, "tex"))
     bare = re.fullmatch(r"\s*(\$\$?|\\\[|\\\()([^$]*?)(?:\1|\\\]|\\\))\s*", text) if may_be_formula else None

@@ -236,11 +236,11 @@ def _narrowed(reading: Reading, failed: Outcome, stated: Facts, relation: str) -
             if not context.is_direct and servers is not sp.oo
             else ()
         ):
-            if part is not sp.true and holds(part):
+            if part is not sp.true and (servers != 1 or part.has(world.top)) and holds(part):
                 return Outcome("open", f"it holds only for {to_text(part)}, and that is not said")
-    written = scope.parameters_of(*(m.expr for m in reading.meanings_in(lhs, rhs) if m.kind == "parameter"))
+    written = scope.parameters_of(*(m.expr for m in reading.meanings_in(lhs, rhs, *stated) if m.kind == "parameter"))
     sizes = [size for size in scope.parameters_of(lhs, rhs) - written if size.is_integer and size.is_positive]
-    for size in sorted(sizes, key=str) if not context.is_direct or "/" not in (world.name or "/") else ():
+    for size in sorted(sizes, key=str) if not context.is_direct else ():
         for value in range(1, 4):
             if holds(sp.Eq(size, value)):
                 is_usual = value == 1 and world.name == "machine-repair"

@@ -16,7 +16,7 @@ from symq.reading.notes.names import Decimal, Unit, applied, is_numeric, key_of,
 from symq.rendering.text_signs import to_text
 
 _MOST_EDITS = 500
-_MOST_READINGS = 8
+_MOST_READINGS = 24
 _SIBLINGS = {
     "lambda": ("lambda_eff", "mu"),
     "mu": ("lambda",),

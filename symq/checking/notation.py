@@ -213,7 +213,12 @@ def _makers(world: World, key: str, uses: list[Basic], others: set[str]) -> Iter
     for text in _SURE.get(key) or _USUAL.get(key, ()):
         is_one_server = text == "c" and getattr(world.system, "servers", None) == 1 and key != "c"
         if not is_one_server and (world.system or key in _SURE):
-            yield partial(scalar, world, text, key in _SURE or key == text)
+            yield partial(
+                scalar,
+                world,
+                text,
+                key in _SURE or key == text or (text in ("sqrt(VarS)", "sqrt(cs2)") and "/G/" in (world.name or "")),
+            )
     if key == "rho":
         yield lambda: scalar(world, "a", True)
     if key in "sm":
@@ -279,7 +284,11 @@ def _count(world: World, j: Expr) -> Expr:
     z, arrival = sp.Dummy(real=True), getattr(world.system, "arrival", None)
     if arrival and not arrival.is_general:
         raise NoAnswer("the transform of the gaps has no name")
-    pgf = symbols.function("A^*")(world.named("mu") * (1 - z)) if arrival else _transform(world, "service", world.named("lambda") * (1 - z))
+    pgf = (
+        symbols.function("A^*")(world.named("mu") * (1 - z))
+        if arrival
+        else _transform(world, "service", world.named("lambda") * (1 - z))
+    )
     return sp.Piecewise((0, j < 0), (Coefficient(pgf, z, j), True))
 
 

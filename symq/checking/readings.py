@@ -91,11 +91,15 @@ def meanings(
     usual = [replace(m, is_sure=m.is_sure or context.is_direct or (key, m.words) in context.confirmed) for m in usual]
     usual.sort(key=lambda meaning: meaning.words != context.settled.get(key))
     if (own := context.definitions.get(entry)) and _fits(own, uses):
-        is_opaque = own.value.has(Unknown)
+        is_opaque = own.value.has(Unknown) or (key in ("r", "rho") and own.value.has(sp.oo))
         return [replace(m, is_sure=False) for m in usual if is_opaque and m.kind == "load"] or [
             _authored(own, not is_opaque)
         ]
-    elsewhere = [_authored(stated, False) for stated in context.elsewhere.get(entry, ()) if _fits(stated, uses)]
+    elsewhere = [
+        _authored(stated, False)
+        for stated in context.elsewhere.get(entry, ())
+        if _fits(stated, uses) and not (key in ("r", "rho") and stated.value.has(sp.oo, Unknown))
+    ]
     if usual and usual[0].is_sure and usual[0].kind != "load":
         return usual + elsewhere * (usual[0].kind == "variable" and not is_whole)
     if elsewhere and usual and usual[0].is_sure:

@@ -140,6 +140,14 @@ def _as_row(head: Formula, cell: Formula) -> Formula | None:
     return replace(cell, statements=[replace(body, items=[*own.items, equals, *body.items], words="|")])
 
 
+def _is_title(line: str) -> bool:
+    """A model's name must come early: "Arrivals form a Poisson process" starts no section."""
+    opening = " ".join(line.split()[: 4 + ("/" in line) * _LONGEST_HEADING])
+    return bool(mentions_in(opening, True)) and not re.search(
+        r"\b(?:an?|form|follows?)\s", opening.partition("/")[0][2:]
+    )
+
+
 def sections_of(
     parts: list[Part], patterns: list[tuple[list[str], str]], finds_headings: bool
 ) -> tuple[list[Section], int]:
@@ -169,7 +177,7 @@ def sections_of(
                     and not re.search(
                         r",|\b(?:the|to|a)\b.*\b(?:is|are|following)\b|\bto the\b|[a-z] (?:is|are|has) ", line
                     )
-                    and mentions_in(line, True)
+                    and _is_title(line)
                 ):
                     sections.append(Section(_MODEL_HEADING, line))
                 elif (

@@ -124,7 +124,10 @@ class Kernel:
             agreed += [at] if agrees else []
             failures += agrees is None
             varied = all(len({at(symbol) for at in agreed}) >= _VALUES_PER_INTEGER for symbol in integers)
-            if len(agreed) >= (_LEAST_POINTS + (len(integers) > 2) if varied else _MOST_POINTS) or failures > _MOST_POINTS:
+            if (
+                len(agreed) >= (_LEAST_POINTS + (len(integers) > 2) if varied else _MOST_POINTS)
+                or failures > _MOST_POINTS
+            ):
                 break
         if len(agreed) < _LEAST_POINTS or failures > len(agreed):
             return Verdict("undecided")

@@ -69,7 +69,7 @@ class Parser:
                 raise Fault(f"something must follow '{last.text}'", last)
         if rest[0].kind == "dots" and (len(rest) == 1 or rest[1].kind == "sign"):
             rest.popleft()
-            return _DOTS
+            return sign * _DOTS
         factors = self.factors(rest)
         if len(factors) > 1 and factors[-1] == _DOTS and rest and rest[0].kind == "sign":
             raise Fault("the dots need a sign before them", rest[0])
@@ -186,6 +186,10 @@ class Parser:
 
     def _with_dots(self, kind: Any, parts: list[Expr]) -> Expr:
         combine = sp.Add if kind is sp.Sum else bounded.multiply
+        if -_DOTS in parts:
+            at = parts.index(-_DOTS)
+            is_in_turn = any(part.could_extract_minus_sign() for part in parts[max(at - 2, 0) : at])
+            parts[at] = _DOTS if is_in_turn else name("...", Unknown)
         while _DOTS in parts:
             at = parts.index(_DOTS)
             before, after = parts[:at], parts[at + 1] if parts[at + 1 :] else None
