@@ -94,7 +94,7 @@ HEAD = "# M/M/1\n\n"
     ("text", "expected"),
     [
         (r"$L = \rho/(1+\rho)$ so $W = L/\lambda = 1/(\mu+\lambda)$", ["wrong", "follows"]),
-        (r"$L = \rho/(1+\rho)$ so $W = 1/(\mu+\lambda)$, $W_q = W/2$", ["wrong", "follows", "wrong"]),
+        (r"$L = \rho/(1+\rho)$ so $W = 1/(\mu+\lambda)$, $W_q = \rho^2 W$", ["wrong", "follows", "wrong"]),
         (r"$\lambda=2$, $\mu=3$, $L = 2.5$, $W = 2.5/2 = 1.25$", ["definition"] * 2 + ["wrong", "follows"]),
         (
             r"$\lambda=2$, $\mu=3$, $L = 2$. If the server is twice as fast, $L = 0.5$",

@@ -13,6 +13,7 @@ from symq.checking import inequalities, links
 from symq.checking.context import DOUBTFUL, FIRM, Context
 from symq.checking.links import Outcome
 from symq.checking.mending import Mend, mend
+from symq.checking.notation import is_known_quantity
 from symq.checking.readings import MOST_READINGS, Reading, readings
 from symq.checking.worlds import World
 from symq.core.display import Cases
@@ -181,6 +182,20 @@ def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: i
         return Blame("it is an approximation, within 2%")
     if relation not in ("=", "≈"):
         return Blame(None if context.trust == FIRM or not meanings else "the model is not certain")
+    if others_in := [
+        t.reading.world.name for t in tried if t.reading.world is not reading.world and t.outcomes[at].status == "open"
+    ]:
+        return Blame(
+            f"it does not hold in {reading.world.name}, but the text also names {others_in[0]}; --model can say"
+        )
+    rivals = [trial for trial in tried if trial.outcomes[at].status == "same"]
+    always_fails = any(all(trial.outcomes[link].status == "differs" for trial in tried) for link in best.outcomes)
+    if (
+        rivals
+        and not always_fails
+        and not all(is_known_quantity(key_of(use) or "") or key_of(use) == "rho" for use in reading.ambiguous)
+    ):
+        return Blame("each link holds under some reading of its letters, but not all under one; --let can say")
     others = [
         trial for trial in tried if trial.reading.world is reading.world and trial.outcomes[at].status == "differs"
     ]
@@ -202,7 +217,9 @@ def _doubt_of_claim(context: Context, reading: Reading, failed: Outcome, found: 
     is_telling = bool(found and found.is_telling)
     if _LIMIT.search(re.split(r"[.;]\s", context.before)[-1][-120:]) and not is_telling:
         return "it may be meant only in the limit that the text names"
-    if context.trust < DOUBTFUL or (context.trust < FIRM and not (is_telling and size(failed.sides[1]) > 3)):
+    if context.trust < DOUBTFUL or (
+        context.trust < FIRM and not (found and found.is_structural and size(failed.sides[1]) > 3)
+    ):
         model = reading.world.name
         return f"it does not hold in {model}, but it is not certain that this is the model; --model can say"
     for use in names_of(*failed.sides):

@@ -103,7 +103,9 @@ class ModelChoice:
                     context.worlds[0].name
                 ] or context.trust < FIRM:
                     heading = [
-                        world for entry in self._stack[:1] if entry.level >= context.level for world in entry.worlds
+                        world
+                        for entry in [e for e in self._stack if e.level >= context.level][:1]
+                        for world in entry.worlds
                     ]
                     self._name(named, names_a_variant(sentence))
                     context.worlds = list(dict.fromkeys(context.worlds + heading))

@@ -64,7 +64,7 @@ class _Checker:
         self.functions: set[str] = set()
         self.chains: dict[int, Chain | Fault] = {}
         self.claims: list[Claim] = []
-        self.ignored = 0
+        self.ignored = self.timeouts = 0
         self.previous: Statement | None = None
 
     def run(self, name: str, text: str, parts: list[Part]) -> Findings:
@@ -229,12 +229,16 @@ class _Checker:
         return replace(claim, verdict=verdict, message=shown.message, links=tuple(links), **details), shown  # type: ignore[arg-type]
 
     def _judged(self, chain: Chain, is_inline: bool) -> Judgement:
+        seconds = SECONDS_PER_CLAIM if self.timeouts < 2 else 1
         try:
-            with time_limit(SECONDS_PER_CLAIM):
+            with time_limit(seconds):
                 return Judge(self.context, chain, is_inline).run()
         except OutOfTime:
-            cause = f"it takes more than {SECONDS_PER_CLAIM} seconds to judge"
-        except (SymqError, *DECLINED):
+            self.timeouts += 1
+            cause = f"it takes more than {seconds} s to judge"
+        except SymqError as error:
+            cause = str(error)
+        except DECLINED:
             if os.environ.get("SYMQ_DEBUG"):
                 raise
             cause = "a part of it has no value that symq can compute"
@@ -246,7 +250,10 @@ class _Checker:
         failing = [at for at, judgement in about if judgement.verdict == "wrong" and not judgement.is_mended]
         if not self.choice.is_stated and self.context.trust == FIRM and len(failing) > max(2, len(about) / 2):
             for at in failing:
-                message = f"like most of its section it does not hold in {self.claims[at].model}; if that is the model, say so with --model"
+                message = (
+                    f"like most of its section it does not hold in {self.claims[at].model}; if that is "
+                    "the model, say so with --model"
+                )
                 links = tuple(
                     replace(link, verdict="undecided") if link.verdict == "wrong" else link
                     for link in self.claims[at].links

@@ -1,7 +1,6 @@
 """Inequalities. Most state a case; some claim a bound, and some are the condition for a steady state."""
 
 import re
-from itertools import islice
 
 import sympy as sp
 from sympy import Basic
@@ -30,8 +29,8 @@ _POINTS = 60
 
 def _truths(reading: Reading, claims: tuple[Basic, ...], facts: Facts) -> list[tuple[Evaluator, tuple[bool, ...]]]:
     """At small points, and at points far and wide."""
-    found = []
-    for at in islice(reading.prepared(*claims, *facts).sampler.points(facts, claims, 420), 0, None, 1):
+    found: list[tuple[Evaluator, tuple[bool, ...]]] = []
+    for at in reading.prepared(*claims, *facts).sampler.points(facts, claims, 420):
         try:
             if len(found) < 12 or (at.point.trial % 4 == 0 and at.point.trial > 200):  # type: ignore[attr-defined]
                 found.append((at, tuple(bool(at(claim)) for claim in claims)))
@@ -56,14 +55,9 @@ def judged(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation
     kinds = {meaning.kind for meaning in reading.meanings_in(lhs, rhs)}
     stated = conjuncts(*conditions, *(assumption.value for assumption in context.assumptions))
     if is_numeric(lhs) and is_numeric(rhs):
-        ((at, (holds,)), *_) = _truths(reading, (claim,), ()) or [(None, (None,))]
-        return (
-            Outcome("open", "it has no value")
-            if at is None
-            else Outcome("same")
-            if holds
-            else _refuted(reading, at, lhs, rhs, "")
-        )
+        for at, (holds,) in _truths(reading, (claim,), ()):
+            return Outcome("same") if holds else _refuted(reading, at, lhs, rhs, "")
+        return Outcome("open", "it has no value")
     if "defined" in kinds and not context.is_direct and reading.kernel.scope.unfold(claim).has(sp.oo):
         return CASE
     if "quantity" not in kinds:

@@ -16,6 +16,7 @@ from symq.checking.rounding import is_result
 from symq.checking.stated_rates import RATES, add_rate
 from symq.checking.verdicts import worst
 from symq.core.display import Cases, plain
+from symq.core.errors import NotComputable
 from symq.core.expressions import free_in
 from symq.reading.notes.chains import Chain
 from symq.reading.notes.conditions import RELATIONS
@@ -58,9 +59,9 @@ def definition_in(chain: Chain) -> Stated | None:
 
 
 def _is_words(side: Basic) -> bool:
-    return (key_of(side) or "").startswith("'") or any(
-        key_of(use).startswith("'") and " " in use.name for use in names_of(side)
-    )  # type: ignore[union-attr]
+    return any(
+        use.is_Symbol and use.name.startswith("'") and (use == side or " " in use.name) for use in names_of(side)
+    )
 
 
 class Judge:
@@ -71,6 +72,8 @@ class Judge:
 
     def run(self) -> Judgement:
         chain, context = self.chain, self.context
+        if stated := definition_in(chain):
+            context.elsewhere.pop(entry_of(stated.head), None)  # A line is no evidence for itself.
         first = next(readings(context, context.worlds[0], [chain.sides[0]]), None)
         start = self._head(first) if first and chain.relations[0] in ("=", "≈") else 0
         if start < self.count:
@@ -109,6 +112,8 @@ class Judge:
             and all(is_numeric(side) or key_of(side) for side in chain.sides[1:2])
         ):
             return self._case(sp.Eq(head, chain.sides[1]), head.name in VARIABLES)
+        if key_of(head) in ("rho", "r", "a") and chain.sides[1:] == [1] and not context.is_direct:
+            return self._case(sp.Eq(head, 1), False)
         if (
             number
             and kinds
@@ -214,7 +219,6 @@ class Judge:
                 and context.trust == FIRM
                 and letters >= {"lambda", "mu"}
                 and letters <= {"lambda", "mu", "c", "s"}
-                and value.as_independent(name("lambda"))[1] != name("lambda")
             )
         if is_slip:
             self._wrong(best, 0, Blame(None, found.mend))
@@ -268,7 +272,7 @@ class Judge:
     def _search(self, wanted: range) -> tuple[list[Trial], Trial]:
         tried = list(trials(self.context, self.context.worlds, self.chain, wanted))
         if not tried:
-            raise ValueError("its definitions go round in a circle")
+            raise NotComputable("its definitions go round in a circle")
         return tried, min(tried, key=lambda trial: trial.faults)
 
     def _links(self, wanted: range) -> None:
@@ -297,6 +301,7 @@ class Judge:
         result.is_about_the_model = any(m.kind == "quantity" for m in best.reading.meanings_in(*outcome.sides))
         self._mark(at, "wrong", message)
         if key_of(self.chain.sides[0]) == "rho":
+            self.context.definitions.pop(self.chain.sides[0], None)
             self.context.slips.append(Stated(self.chain.sides[0], self.chain.sides[-1], self.context.level))
 
     def _record(self, best: Trial, at: int) -> None:

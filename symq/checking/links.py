@@ -1,4 +1,4 @@
-"""One link of a chain, under one reading. The kernel compares; this decides what the author may have taken for granted."""
+"""One link of a chain, under one reading. The kernel compares; this decides what may have gone unsaid."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -107,6 +107,7 @@ def _has_numbers_put_in(reading: Reading, side: Basic, other: Basic, facts: Fact
     structure = {part.exp for part in walk(side) if part.is_Pow}
     structure |= {n for part in walk(side) if key_of(part) and part.args for n in part.atoms(sp.Rational)}
     numbers = side.atoms(Decimal) | side.atoms(sp.Rational) - structure - {0, 1, -1}
+    numbers -= {number for number in other.atoms(sp.Rational) if not is_numeric(side)}
     letters = [m for m in reading.meanings_in(side) if m.kind in ("parameter", "load")]
     rates = {s for s in scope.parameters_of(other) if not s.is_integer and not s.is_rational}
     if not rates or all(is_determined(reading, rate, facts) for rate in rates) or is_determined(reading, other, facts):
@@ -243,11 +244,7 @@ def _narrowed(reading: Reading, failed: Outcome, stated: Facts, relation: str) -
     for size in sorted(sizes, key=str) if not context.is_direct else ():
         for value in range(1, 4):
             if holds(sp.Eq(size, value)):
-                is_usual = value == 1 and world.name == "machine-repair"
-                return Outcome(
-                    "same" if is_usual else "open",
-                    f"for {size} = {value}" if is_usual else f"it holds for {size} = {value}, but not in general",
-                )
+                return Outcome("open", f"it holds for {size} = {value}, but not in general")
     if (
         name("s") in free_in(lhs) & free_in(rhs)
         and not key_of(lhs)

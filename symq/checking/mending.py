@@ -33,7 +33,17 @@ class Mend:
     sides: tuple[Basic, Basic]
     advice: str
     reading: Reading
-    is_telling: bool  # False for an edit so loose that it would also turn one quantity into another.
+    weight: int  # 2 for a sign, a limit or a power; 1 for a term or factor of a long formula; else 0.
+
+    @property
+    def is_telling(self) -> bool:
+        """False for an edit so loose that it would also turn one quantity into another."""
+        return self.weight > 0
+
+    @property
+    def is_structural(self) -> bool:
+        """False for an edit that may be all the difference between two models."""
+        return self.weight > 1
 
 
 def _local(part: Basic, letters: list[Basic]) -> Iterator[Edit]:
@@ -119,14 +129,14 @@ def _of_factors(part: Basic, letters: list[Basic]) -> Iterator[Edit]:
             )
 
 
-def _edits(side: Basic, letters: list[Basic], names: list[Basic]) -> Iterator[tuple[Edit, bool]]:
+def _edits(side: Basic, letters: list[Basic], names: list[Basic]) -> Iterator[tuple[Edit, int]]:
     lam, mu, rho = name("lambda"), name("mu"), name("rho")
-    yield from ((edit, True) for edit in _everywhere(side, letters))
-    yield from ((edit, True) for edit in _everywhere(side, letters, _of_terms))
+    yield from ((edit, 2) for edit in _everywhere(side, letters))
+    yield from ((edit, 1) for edit in _everywhere(side, letters, _of_terms))
     if side.has(lam) and side.has(mu):
-        yield (side.xreplace({lam: mu, mu: lam}), "swap {} and {}", (lam, mu)), True
+        yield (side.xreplace({lam: mu, mu: lam}), "swap {} and {}", (lam, mu)), 2
     yield from ((edit, sp.count_ops(side) > 5) for edit in _everywhere(side, letters, _of_factors))
-    yield (-side, "change the sign", ()), True
+    yield (-side, "change the sign", ()), 2
     lost = dict.fromkeys(
         [sp.Integer(2), *names, lam, mu, rho, 1 - rho, *map(factorial, letters), applied("p", sp.S.Zero)]
     )
@@ -157,14 +167,14 @@ def _mended(failures: list[tuple[Reading, Outcome]], position: int, relation: st
     letters = [use for use in names if key_of(use) in tuple("nkjimcsKN")]
     names = [use for use in names if use != sides[1 - position]]
     seen = {sides[position], sides[1 - position]}
-    for (new, words, parts), is_telling in islice(_edits(sides[position], letters, names), _MOST_EDITS):
+    for (new, words, parts), weight in islice(_edits(sides[position], letters, names), _MOST_EDITS):
         if new in seen or new.has(sp.zoo, sp.nan):
             continue
         seen.add(new)
         for reading, failed in failures:
             pair = (failed.sides[0], new) if position else (new, failed.sides[1])
             if _meets(reading, failed, pair) and compared(reading, *pair, failed.facts, relation).status == "same":
-                return Mend(pair, words.format(*map(to_text, parts)), reading, is_telling)
+                return Mend(pair, words.format(*map(to_text, parts)), reading, weight)
     return None
 
 

@@ -10,7 +10,8 @@ _LAW = r"(?:M|D|GI?|[EH]_?(?:\d+|[a-z]))(?:\^\W?[Xx]\W?)?"
 _SIZE = r"(?:\d+|inf\w*|∞|oo|[A-Za-z](?![A-Za-z]))"
 _ORDER = r"(?:FCFS|FIFO|GD|LCFS(?:-PR)?|LIFO(?:-PR)?|SIRO|PS|PNP|PP)\b"
 _KENDALL = re.compile(
-    rf"(?<![\w/])\(?{_LAW} ?/ ?{_LAW} ?/ ?{_SIZE}(?:(?: ?/{{1,2}} ?|\) ?: ?\(|-(?={_ORDER}))(?:{_ORDER}|{_SIZE}))*\)?(?:\+M)?"
+    rf"(?<![\w/])\(?{_LAW} ?/ ?{_LAW} ?/ ?{_SIZE}"
+    rf"(?:(?: ?/{{1,2}} ?|\) ?: ?\(|-(?={_ORDER}))(?:{_ORDER}|{_SIZE}))*\)?(?:\+M)?"
 )
 _MARKUP = re.compile(r"\\(?:text\w*|math\w*|emph|left\b|right\b|[,;!])|[${}*`]")
 _PHRASES = {
@@ -39,19 +40,24 @@ _VARIANT = re.compile(
     re.IGNORECASE,
 )
 _IN_PASSING = re.compile(
-    r"\b(?:as (?:with|in|for)|unlike|like|compar\w+|than|reduc\w+|recall|same as|similar\w*|cf|versus|vs|tends? to|special case|"
+    r"\b(?:as (?:with|in|for)|unlike|like|compar\w+|than|reduc\w+|recall|same as|similar\w*|"
+    r"cf|versus|vs|tends? to|special case|"
     r"generali[sz]\w+|from|recover\w*|becomes|that of|law of)\b[^.]{0,40}$",
     re.IGNORECASE,
 )
 QUESTION = re.compile(
-    r"\W{0,4}(?:\\(?:textbf|noindent|item|paragraph)\W*)*(?:(?:question|problem|exercise|example|task|aufgabe|beispiel|exercice|exemple|ejercicio|"
+    r"\W{0,4}(?:\\(?:textbf|noindent|item|paragraph)\W*)*(?:(?:question|problem|exercise|example|"
+    r"task|aufgabe|beispiel|exercice|exemple|ejercicio|"
     r"ejemplo|problema|esercizio|opgave|q)\b\.? ?[\d:.]|\d+[.)]\s)|\s*\\(?:begin\{(?:problem|exercise|example|question)\w*\}|question\b|problem\b)",
     re.IGNORECASE,
 )
 _CHANGE = re.compile(
-    r"\b(?:doubl|halv|tripl|increas|decreas|reduc|instead|now\b|new\b|another|second (?:server|\w+ is)|add(?:ed|ing|s)?\b|hire|chang|"
+    r"\b(?:doubl|halv|tripl|increas|decreas|reduc|instead|now\b|new\b|another|second (?:server|\w+ is)|"
+    r"add(?:ed|ing|s)?\b|hire|chang|"
     r"what if|replac|faster|slower|option|alternative|scenario|upgrad|twice|half\b)"
-    r"|(?<![\w(.])\d+(?:\.\d+)?(?:\s?%|\s*/\s*[a-z]|[ -]+(?!(?:or|and|is|are|in|the|gives|we)\b)(?!\w+s\b(?! (?:per|an?|every|each|arriv)\b|/))[^\W\d]|\s+(?:min|hour|sec|day|server|channel|machine|place|line|agent))",
+    r"|(?<![\w(.])\d+(?:\.\d+)?(?:\s?%|\s*/\s*[a-z]|[ -]+(?!(?:or|and|is|are|in|the|gives|we)\b)"
+    r"(?!\w+s\b(?! (?:per|an?|every|each|arriv)\b|/))[^\W\d]|"
+    r"\s+(?:min|hour|sec|day|server|channel|machine|place|line|agent))",
     re.IGNORECASE,
 )
 
@@ -88,10 +94,10 @@ def mentions_in(text: str, is_heading: bool) -> list[Mention]:
                 not is_heading and bool(_IN_PASSING.search(text, max(match.start() - 60, 0), match.start())),
             )
         )
-    named = [name for pattern, name in _PHRASES.items() if re.search(pattern, text, re.IGNORECASE)]
+    named: list[str | None] = [name for pattern, name in _PHRASES.items() if re.search(pattern, text, re.IGNORECASE)]
     if is_heading and not found and not named:
-        named = [name for pattern, name in _HEADINGS.items() if re.search(pattern, text, re.IGNORECASE)][:1]  # type: ignore[misc]
-    variants = [Mention(_world(name), not is_heading) for name in named if not found or "/" not in name]
+        named = [name for pattern, name in _HEADINGS.items() if re.search(pattern, text, re.IGNORECASE)][:1]
+    variants = [Mention(_world(name), not is_heading) for name in named if not found or "/" not in (name or "")]
     return variants + found
 
 

@@ -103,7 +103,10 @@ def of_failure(
     subject = "it" if link is None else f"link {link + 1}, {to_text(lhs)} {sign} {to_text(rhs)},"
     subject = f"link {(link or 0) + 1}" if len(subject) > 90 or "#" in subject else subject
     where = " ".join(filter(None, [_setting(reading) * is_about_quantities, f"at {place}" * bool(place)]))
-    message = f"{subject} fails{' ' * bool(where)}{where}: the left side is {_number(left)} and the right side {_number(right)}"
+    message = (
+        f"{subject} fails{' ' * bool(where)}{where}: the left side is {_number(left)} and the right side "
+        f"{_number(right)}"
+    )
     message += f", and {failed.note}" * bool(failed.note)
     if choices := _choices(mend.reading if mend else reading, lhs, rhs):
         message += f" (with {_joined(choices)}; no other reading holds)"

@@ -188,7 +188,7 @@ def scalar(world: World, text: str, is_sure: bool) -> Meaning:
 
 def usual_meanings(world: World, uses: list[Basic], others: set[str]) -> list[Meaning]:
     """Of one name, given how the claim uses it, and the keys of the other names in the claim."""
-    key, found = key_of(uses[0]) or "", []
+    key, found = key_of(uses[0]) or "", list[Meaning]()
     for make in _makers(world, key, uses, others):
         with suppress(SymqError):
             meaning = make()
@@ -210,7 +210,7 @@ def _makers(world: World, key: str, uses: list[Basic], others: set[str]) -> Iter
             return
     if key in VARIABLES and key not in "sm":
         yield lambda: variable(key, VARIABLES[key])
-    for text in _SURE.get(key) or _USUAL.get(key, ()):
+    for text in _SURE.get(key) or _USUAL.get(key, []):
         is_one_server = text == "c" and getattr(world.system, "servers", None) == 1 and key != "c"
         if not is_one_server and (world.system or key in _SURE):
             yield partial(
@@ -338,7 +338,7 @@ def _functions(world: World, key: str, uses: list[Basic], others: set[str]) -> I
                 else partial(_transform, world, kind)
             )
             yield offer(body, WORDS[kind], generating[2] in _SURE_RANDOM)
-    elif key in ("p_()", "P_()", "pi_()") and count == 2:
+    elif key in ("p_()", "P_()", "pi_()") and count == 2 and not letters & set("zs"):
         starts = [name(letter) for letter in ("i", "m", "n_0") if letter in others and letter not in letters]
         for start in starts or ([0] if world.name == "poisson" else [0, 1]):
             yield offer(

@@ -1,6 +1,7 @@
 """The findings as text, JSON and an annotated page."""
 
 import json
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -55,10 +56,9 @@ def as_text(documents: Sequence[Findings], shows_all: bool) -> str:
 def as_json(documents: Sequence[Findings]) -> str:
     def entry(claim: Claim) -> dict[str, object]:
         fields = {key: value for key, value in asdict(claim).items() if key != "typeset"}
-        example = claim.counterexample and {
-            key: v if abs(v) < float("inf") else str(v) for key, v in claim.counterexample.items()
-        }
-        return fields | {"counterexample": example}
+        values = (claim.counterexample or {}).items()
+        example = {key: value if math.isfinite(value) else str(value) for key, value in values}
+        return fields | {"counterexample": example or None}
 
     whole = {
         "schema": JSON_SCHEMA,

@@ -46,7 +46,9 @@ def add_rate(context: Context, stated: Stated) -> None:
     birth, death = (
         _rate(context.rates[kind], kind)
         if kind in context.rates
-        else known and context.worlds[0].fixed(getattr(known, part))
+        else context.worlds[0].fixed(getattr(known, part))
+        if known
+        else None
         for kind, part in ((True, "birth"), (False, "death"))
     )
     rates = {

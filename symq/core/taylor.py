@@ -209,6 +209,8 @@ class _Expansion:
 
     def _ranged(self, expr: Basic, fixed: "Bindings", moving: Moving) -> _Series:
         ((x, *ends),) = expr.limits
+        if not free_in(sp.Tuple(*ends)).isdisjoint(moving):
+            raise NotComputable("a limit of an integral moves with the variable")
         integrand = cache(lambda place: self.of(expr.function, fixed | {x: place}, moving))
         low, high = (self._scalar(end, fixed) for end in ends)
 

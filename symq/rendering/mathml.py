@@ -7,7 +7,8 @@ from markupsafe import Markup
 
 _TAG = re.compile(r"<(/?)(m[a-z]+)((?:\s+[a-zA-Z:-]+=\"[^\"<>]*\")*)\s*(/?)>")
 _ATTRIBUTE = re.compile(
-    r"\s+(?:display|displaystyle|scriptlevel|mathvariant|stretchy|fence|form|columnalign|width|accent|linethickness|notation|[lr]space)=\"[\w .%-]*\""
+    r"\s+(?:display|displaystyle|scriptlevel|mathvariant|stretchy|"
+    r"fence|form|columnalign|width|accent|linethickness|notation|[lr]space)=\"[\w .%-]*\""
 )
 _ELEMENTS = frozenset(
     [
@@ -46,7 +47,7 @@ def mathml(latex: str, is_display: bool = False) -> Markup:
         converted = convert(r"\displaystyle " * is_display + latex)
     except Exception:  # The converter has no common class of errors, and the source is a fair fallback.
         return Markup("<code>{}</code>").format(latex)
-    pieces, at, opened = [], 0, []
+    pieces, at, opened = [], 0, list[str]()
     for tag in _TAG.finditer(converted):
         closes, name, attributes, is_empty = tag.groups()
         if name in _ELEMENTS and (not closes or opened[-1:] == [name]):

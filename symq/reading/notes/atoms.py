@@ -117,6 +117,14 @@ def _group(parser: Parser, group: Group, rest: Rest) -> Expr:
     if group.text == "{" and is_name and not (rest and is_a(rest[0], "^") and any(item.kind == "^" for item in inner)):
         rest.extendleft(reversed(inner))
         return atom(parser, rest)
+    if (
+        group.text == "["
+        and len(inner) == 3
+        and spelled(inner[:2]) == "z^"
+        and rest
+        and rest[0].kind not in ("sign", "times")
+    ):
+        return operators.coefficient(parser, inner[2], rest)
     if (evaluated := operators.evaluated_at(parser, group, rest)) is not None:
         return evaluated
     value = parser.value(inner, group)
@@ -325,7 +333,7 @@ def _is_call(parser: Parser, key: str, stem: str, is_indexed: bool, is_decorated
     if is_decorated and stem not in _SCALARS:
         return True
     if stem in _LAWS and is_indexed:
-        return bool(re.fullmatch(r"(?:Delta|delta|d)?t(?:[-+].*)?|[0hsu]|\d+\.\d+", inside)) or (
+        return bool(re.fullmatch(r"(?:Delta|delta|d)?t(?:[-+].*)?|[0hsuz]|\d+\.\d+", inside)) or (
             is_simple and inside.isdigit() and parser.prefers_other("call")
         )
     if key in ("lambda", "mu"):

@@ -21,15 +21,21 @@ _SHARED = rf"""
     (?P<definition>{DEFINITION.pattern}) | \\begin\s*\{{(?P<environment>(?:{_MATHS})\*?)\}} | (?P<display>\$\$|\\\[)
   | (?P<bracket>\\\() | \\[\\$%`] | (?P<dollar>\$)"""
 _TEX = re.compile(
-    rf"""(?P<comment>%[^\n]*) | \\begin\s*\{{(?P<skipped>(?:{_SKIPPED})\*?)\}} | (?P<verb>\\verb\*?(?P<mark>\W).*?(?P=mark))
-  | (?P<unread>\\iffalse\b) | \\(?P<heading>part|title|chapter|(?:sub){{0,2}}section|paragraph|frametitle)\*?(?:<[^>]*>)?(?:\[[^\]]*\])?(?=\s*\{{)
-  | (?P<frame>\\begin\{{frame\}}(?:<[^>]*>)?(?:\[[^\]]*\])*) | \\(?P<load>input|include|subfile|usepackage|RequirePackage|documentclass|LoadClass)\b(?:\[[^\]]*\])?
+    rf"""(?P<comment>%[^\n]*) | \\begin\s*\{{(?P<skipped>(?:{_SKIPPED})\*?)\}}
+  | (?P<verb>\\verb\*?(?P<mark>\W).*?(?P=mark))
+  | (?P<unread>\\iffalse\b)
+  | \\(?P<heading>part|title|chapter|(?:sub){{0,2}}section|paragraph|frametitle)\*?
+    (?:<[^>]*>)?(?:\[[^\]]*\])?(?=\s*\{{)
+  | (?P<frame>\\begin\{{frame\}}(?:<[^>]*>)?(?:\[[^\]]*\])*)
+  | \\(?P<load>input|include|subfile|usepackage|RequirePackage|documentclass|LoadClass)\b(?:\[[^\]]*\])?
   | (?P<finish>\\end\{{document\}}) | (?P<ensured>\\ensuremath(?=\s*\{{)) | {_SHARED}""",
     re.VERBOSE,
 )
 _MARKDOWN = re.compile(
-    rf"""(?P<comment><!--[\s\S]*?-->|^[ \t]*[%\#][ \t]*symq:[^\n]*) | ^[ \t>]*(?P<fence>`{{3,}}|~{{3,}})[ \t]*(?P<language>[^\n`]*)$
-  | ^[ ]{{0,3}}(?P<hashes>\#{{1,6}})[ \t]+(?=(?P<title>[^\n]*)) | ^(?=(?P<underlined>[^\n|$=]*[^\W\d][^\n|=]*)\n(?P<line>={{3,}}|-{{3,}})[ \t]*$)
+    rf"""(?P<comment><!--[\s\S]*?-->|^[ \t]*[%\#][ \t]*symq:[^\n]*)
+  | ^[ \t>]*(?P<fence>`{{3,}}|~{{3,}})[ \t]*(?P<language>[^\n`]*)$
+  | ^[ ]{{0,3}}(?P<hashes>\#{{1,6}})[ \t]+(?=(?P<title>[^\n]*))
+  | ^(?=(?P<underlined>[^\n|$=]*[^\W\d][^\n|=]*)\n(?P<line>={{3,}}|-{{3,}})[ \t]*$)
   | (?P<github>\$`) | (?P<verb>(?P<ticks>`+)[^\n]*?(?P=ticks)) | (?P<link>\]\([^)\s]*\)|https?://\S+) | {_SHARED}""",
     re.VERBOSE | re.MULTILINE,
 )

@@ -62,7 +62,7 @@ def _end(pattern: Expr, j: Expr, after: Expr) -> Expr | None:
 
 
 def filled(kind: Any, before: list[Expr], after: Expr | None, j: Expr) -> tuple[Expr, int, bool] | None:
-    """The sum or product, how many of the terms before the dots it takes in, and whether the pattern is beyond doubt."""
+    """The sum or product, how many of the terms before the dots it takes in, and whether that is beyond doubt."""
     best: tuple[int, Expr, Expr, Expr] | None = None
     for pattern, at in _patterns(before, after, j):
         if j not in free_in(pattern):

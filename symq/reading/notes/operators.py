@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 from symq.core.expressions import free_in, ranged, substitute, transformed
-from symq.core.implicit import DerivativeAt
+from symq.core.implicit import Coefficient, DerivativeAt
 from symq.reading import bounded
 from symq.reading.notes.names import Unknown, applied, key_of, name
 from symq.reading.notes.terms import Parser, Rest
@@ -218,3 +218,10 @@ def barred(parser: Parser, value: Expr, rest: Rest) -> Expr:
     """A term with |_{x=a} after it."""
     bar = rest.popleft()
     return at_point(parser, value, *_limits(rest), bar)
+
+
+def coefficient(parser: Parser, power: Item, rest: Rest) -> Expr:
+    """[z^n] f(z)."""
+    order = parser.value([power])
+    with _binding(parser, z := Symbol("z", real=True)):
+        return Coefficient(parser.signed_term(rest), z, order)
