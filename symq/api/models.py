@@ -111,12 +111,14 @@ class Model:
         ((_, value),) = questions.evaluate([quantity], questions.values(values.items()), _FLOAT_DIGITS)
         return float(value) if isinstance(value, Expr) else bool(value)
 
-    def lambdify(self, quantity: str, /) -> Callable[..., Any]:
-        """A function of keyword arguments, which broadcast as in NumPy."""
-        from symq.export.pointwise import broadcasting
+    def lambdify(self, quantity: str, /, *, station: str | None = None) -> Callable[..., Any]:
+        """A function of keyword arguments, which broadcast as in NumPy.
 
-        self._questions.solver.quantity(quantity)
-        return broadcasting(lambda **point: self.evaluate(quantity, **point))
+        Outside the conditions it raises an error, or with `invalid="nan"` gives NaN at those points.
+        """
+        from symq.api.exports import numeric_function
+
+        return numeric_function(self._questions.with_options(station=station), quantity)
 
     def __repr__(self) -> str:
         return f"<Model {self.name} with the parameters {', '.join(self.parameters) or '(none)'}>"

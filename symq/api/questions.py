@@ -18,6 +18,7 @@ from symq.models.catalogue import Options, declare
 from symq.models.model_files import is_file, load
 from symq.models.settings import read_settings
 from symq.reading.names import canonical_name
+from symq.reading.values import read_value
 from symq.rendering.numbers import number_text
 from symq.rendering.text_signs import prose_text, to_text
 
@@ -51,6 +52,15 @@ class Questions:
         if key and key not in self._variants:
             self._variants[key] = Questions(name, {**options, **dict(key)}, fixed)
         return self._variants[key] if key else self
+
+    def with_values(self, values: Mapping[str, object]) -> "Questions":
+        name, options, fixed = self._given
+        return Questions(name, options, [*fixed, *values.items()]) if values else self
+
+    @property
+    def stored(self) -> dict[str, float]:
+        """The values that the model's file sets."""
+        return {key: float(read_value(value, f"the value of {key}")) for key, value in self._stored}
 
     def values(self, settings: Settings) -> Values:
         given = list(settings)
@@ -94,7 +104,7 @@ class Questions:
         if members := parts.atoms(AppliedUndef):
             names = prose_text(listed(sorted({m.name + "_n" * hasattr(m, "subscripted") for m in members})))
             advice = "give the distribution or the rates, by the options that 'symq list' shows"
-            raise SymqError(f"{answer.quantity} has no number while the model is general in {names}; {advice}.")
+            raise NoAnswer(f"{answer.quantity} has no number while the model is general in {names}; {advice}.")
         if missing := sorted(symbol.name for symbol in free_in(parts) - values.keys()):
             names = prose_text(listed(missing))
             raise SymqError(f"A value is missing: {answer.quantity} of {self.system.name} needs {names}.")

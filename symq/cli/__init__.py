@@ -12,7 +12,9 @@ from symq.cli.check import check
 from symq.cli.compare import compare
 from symq.cli.derive import derive
 from symq.cli.evaluate import evaluate
+from symq.cli.export import export
 from symq.cli.listing import listing
+from symq.cli.solve import solve
 from symq.core.errors import SymqError
 
 
@@ -35,7 +37,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[derive, evaluate, check, compare, listing],
+    commands=[derive, evaluate, check, export, solve, compare, listing],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="symq")

@@ -82,6 +82,10 @@ class Variance(Opaque):
     """Var[X]."""
 
 
+class Slope(Opaque):
+    """`Slope(L, λ)`: the partial derivative of a quantity in a parameter."""
+
+
 class Chance(Opaque):
     """P(event), of an unevaluated relation."""
 

@@ -20,6 +20,7 @@ from symq.core.work import Work
 from symq.methods.conditions import cleared
 from symq.methods.quantity import STANDARD, Quantity
 from symq.methods.registry import quantities_of
+from symq.methods.sensitivity import sensitivity
 from symq.models.birth_death import BirthDeath
 from symq.models.system import System
 from symq.reading.names import MOMENT
@@ -52,8 +53,13 @@ class Solver:
 
     def __post_init__(self) -> None:
         self.quantities = quantities_of(self.model)
+        self._slopes: dict[str, Quantity] = {}
 
     def quantity(self, name: str) -> Quantity:
+        if isinstance(name, str) and (
+            slope := self._slopes.get(name) or sensitivity(name, self.model, self.quantities)
+        ):
+            return self._slopes.setdefault(name, slope)
         if isinstance(name, str) and name in STANDARD and name not in self.quantities:
             offer = ", ".join(known for known in self.quantities if "@" not in known)
             if isinstance(self.model, BirthDeath) and not self.model.is_irreducible:
@@ -120,7 +126,7 @@ class Solver:
         return solutions
 
     def _solution(self, work: Work, name: str, values: Values) -> Solution:
-        quantity, order = self.quantities[name], None
+        quantity, order = self.quantity(name), None
         if symbols.k in quantity.arguments:
             order = values.get(self.model.argument(symbols.k), self.model.argument(symbols.k))
             if order.is_Integer and order > MAX_ORDER:

@@ -10,7 +10,7 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symq.core.display import CDOTS, Between, Cases, Chance, Factors, Filled, Mean, Ratio, Terms, Variance, Words
+from symq.core.display import CDOTS, Between, Cases, Chance, Factors, Filled, Mean, Ratio, Slope, Terms, Variance, Words
 from symq.core.expressions import free_in, substitute
 from symq.core.implicit import (
     Coefficient,
@@ -332,6 +332,9 @@ class Printer(ABC):
                 indexed = self.script(self.name(stem), "_", self.small(first))
                 return call(self.script(indexed, "^", self.name(mark)) if mark else indexed, expr.args[1:])
             return call(self.name(expr.name), expr.args)
+        if isinstance(expr, Slope):
+            top, bottom = (self.joined([self.sign("∂"), self(part)]).replace("∂ ", "∂") for part in expr.args)
+            return self.fraction(top, bottom) or f"{top}/{bottom}"
         if isinstance(expr, Mean | Variance | Chance):
             name = "E" if isinstance(expr, Mean) else "Var" if isinstance(expr, Variance) else "P"
             inside = f" {self.sign('|')} ".join(map(self.small, expr.args))
