@@ -24,8 +24,7 @@ def test_right_notes_are_judged_whole(path):
     assert {verdict for _, verdict in findings(path)} <= {"proved", "agrees", "definition"}
 
 
-@each_file
-def test_planted_slips_are_caught_and_nothing_else_is_blamed(path, tmp_path):
+def verdicts_on_planted_slips(path, tmp_path):
     (tmp_path / "macros.sty").write_text((NOTES / "macros.sty").read_text())
     head, *sections = re.split(r"(?=\\section|\\begin\{frame|\n## )", path.read_text(encoding="utf-8"))
     outcomes, file = [], tmp_path / path.name
@@ -37,11 +36,14 @@ def test_planted_slips_are_caught_and_nothing_else_is_blamed(path, tmp_path):
                 after = [found.verdict for found in symq.check_file(file).claims]
                 outcomes.append((after.pop(at), edited))
                 assert "wrong" not in after, edited
+    return outcomes
+
+
+def test_planted_slips_are_caught_and_nothing_else_is_blamed(tmp_path):
+    outcomes = [outcome for path in CORPUS for outcome in verdicts_on_planted_slips(path, tmp_path)]
     missed = [outcome for outcome in outcomes if outcome[0] != "wrong"]
     print(f"{len(outcomes) - len(missed)} of {len(outcomes)} caught")
-    assert outcomes and all(verdict == "undecided" for verdict, _ in missed) and len(missed) <= len(outcomes) / 20, (
-        missed
-    )
+    assert all(verdict == "undecided" for verdict, _ in missed) and len(missed) < len(outcomes) / 100, missed
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1253", "cp1252"])

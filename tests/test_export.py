@@ -90,7 +90,10 @@ def test_outside_the_conditions_there_is_no_number(name, point, cause):
 
 def test_an_exported_module_stands_alone(run):
     assert run("export M/M/c -o mmc.py").exit_code == 0
-    script = "import sys, mmc; assert not {'sympy', 'symq'} & set(sys.modules); print(mmc.p_wait(lam=1, mu=1, c=2), mmc.Lq.__doc__)"
+    script = (
+        "import sys, mmc; assert not {'sympy', 'symq'} & set(sys.modules); print(mmc.p_wait(lam=1, mu=1, c=2), "
+        "mmc.Lq.__doc__)"
+    )
     output = subprocess.run(
         [sys.executable, "-W", "error", "-X", "utf8", "-c", script], capture_output=True, check=True
     ).stdout.decode()
@@ -141,3 +144,14 @@ def test_sensitivities_agree_with_differences(name, values):
     above, below = (model.evaluate("L", lam=1 + step, **values) for step in (1e-5, -1e-5))
     assert model.evaluate("dL/dλ", lam=1, **values) == pytest.approx((above - below) / 2e-5, rel=1e-7)
     assert r"\partial" in model.derive("dL/dlambda").latex()
+
+
+def test_the_first_offending_point_is_named_whichever_condition_it_breaks():
+    with pytest.raises(symq.SymqError, match=r"lam < mu fails at lam=2, mu=1 \(index 0\)"):
+        symq.model("M/M/1").lambdify("L")(lam=[2, -1], mu=1)
+
+
+def test_long_and_empty_arrays():
+    function, loads = symq.model("M/M/c").lambdify("Lq"), np.linspace(0, 2.9, 20_001)
+    assert function(lam=loads, mu=1, c=3)[-2] == pytest.approx(function(lam=loads[-2], mu=1, c=3), rel=1e-14)
+    assert function(lam=[], mu=1, c=3).shape == (0,)

@@ -55,7 +55,8 @@ def _unknown(questions: Questions, values: dict[Symbol, Expr], name: str | None)
     ]
     if name is None and len(unset) != 1:
         raise SymqError(
-            f"Set every parameter but one, or name the unknown with --for; not set: {', '.join(map(str, unset)) or 'none'}."
+            "Set every parameter but one, or name the unknown with --for; not set: "
+            f"{', '.join(map(str, unset)) or 'none'}."
         )
     unknown = unset[0] if name is None else symbols_of(system, [name])[name]
     if unknown in values:

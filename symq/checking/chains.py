@@ -23,6 +23,7 @@ from symq.core.implicit import DerivativeAt
 from symq.reading.notes.chains import Chain
 from symq.reading.notes.conditions import RELATIONS
 from symq.reading.notes.names import Unknown, applied, is_numeric, key_of, name, names_of
+from symq.reading.notes.terms import UNSURE_DOTS
 from symq.rendering.text_signs import to_text
 
 _LAWS_IN_TIME = ("p_()", "P_()", "pi_()")
@@ -164,8 +165,8 @@ class Blame:
 def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: int) -> Blame:
     """Of a link that fails under the best reading."""
     failed, reading, relation = best.outcomes[at], best.reading, chain.relations[at]
-    if chain.caveats:
-        return Blame(chain.caveats[0])
+    if caveats := [caveat for caveat in chain.caveats if caveat != UNSURE_DOTS]:
+        return Blame(caveats[0])
     lhs, rhs = failed.sides
     meanings = reading.meanings_in(lhs, rhs)
     kinds = {meaning.kind for meaning in meanings}
@@ -183,7 +184,9 @@ def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: i
     if relation not in ("=", "≈"):
         return Blame(None if context.trust == FIRM or not meanings else "the model is not certain")
     if others_in := [
-        t.reading.world.name for t in tried if t.reading.world is not reading.world and t.outcomes[at].status == "open"
+        t.reading.world.name
+        for t in tried
+        if t.reading.world.name != reading.world.name and t.outcomes[at].status == "open"
     ]:
         return Blame(
             f"it does not hold in {reading.world.name}, but the text also names {others_in[0]}; --model can say"
@@ -206,6 +209,8 @@ def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: i
         if "quantity" in kinds
         else _doubt_of_algebra(context, reading, failed, found, at)
     )
+    if chain.caveats and not (found and found.is_structural):
+        doubt = UNSURE_DOTS
     if not doubt and not found and len(tried) >= MOST_READINGS:
         doubt = "its letters have too many possible meanings; --let can say"
     if not doubt and failed.at_values and not all(stated.is_fresh for stated in context.values.values()) and meanings:

@@ -1,5 +1,6 @@
 """Which model a place in a document is about."""
 
+import re
 from dataclasses import dataclass, replace
 
 from symq.algebra.forms import size
@@ -108,7 +109,8 @@ class ModelChoice:
                         for world in entry.worlds
                     ]
                     self._name(named, names_a_variant(sentence))
-                    context.worlds = list(dict.fromkeys(context.worlds + heading))
+                    is_label = len(re.findall(r"[^\s|&:-]+", sentence)) == 1  # As the first cell of a row is.
+                    context.worlds = list(dict.fromkeys(context.worlds + heading * (not is_label)))
             elif names_a_variant(sentence) and "/" in (context.worlds[0].name or ""):
                 context.trust, self._is_open = min(context.trust, DOUBTFUL), False
 

@@ -46,9 +46,22 @@ def compared(reading: Reading, lhs: Basic, rhs: Basic, stated: Facts, relation: 
         if next(kernel.sampler.points(facts, (lhs, rhs), 260 if free_in(sp.Tuple(*facts)) else 1), None) is None:
             continue
         verdict = kernel.tests(lhs, rhs, facts, excuse)
+        if verdict.outcome == "undecided" and _diverges(lhs) != _diverges(rhs):
+            left, right = (sp.oo if _diverges(side) else side for side in (lhs, rhs))
+            verdict = kernel.tests(left, right, facts)
         status = {"tested": "same", "false": "differs"}.get(verdict.outcome, "open")
         return Outcome(status, "it has no value that can be computed" * (status == "open"), verdict, facts, (lhs, rhs))
     return VOID
+
+
+def _diverges(side: Basic) -> bool:
+    """An endless sum of terms that do not fall, as when a geometric term has lost its power."""
+    if not isinstance(side, sp.Sum) or side.limits[0][2] is not sp.oo or side.function == 0:
+        return False
+    index = side.limits[0][0]
+    return bool(side.function.is_polynomial(index)) and not any(
+        use.has(index) and use != index for use in names_of(side.function)
+    )
 
 
 def value_facts(reading: Reading, values: list[Stated] | None = None) -> Facts:

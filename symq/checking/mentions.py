@@ -48,7 +48,8 @@ _IN_PASSING = re.compile(
 QUESTION = re.compile(
     r"\W{0,4}(?:\\(?:textbf|noindent|item|paragraph)\W*)*(?:(?:question|problem|exercise|example|"
     r"task|aufgabe|beispiel|exercice|exemple|ejercicio|"
-    r"ejemplo|problema|esercizio|opgave|q)\b\.? ?[\d:.]|\d+[.)]\s)|\s*\\(?:begin\{(?:problem|exercise|example|question)\w*\}|question\b|problem\b)",
+    r"ejemplo|problema|esercizio|opgave|q)\b\.? "
+    r"?[\d:.]|\d+[.)]\s)|\s*\\(?:begin\{(?:problem|exercise|example|question)\w*\}|question\b|problem\b)",
     re.IGNORECASE,
 )
 _CHANGE = re.compile(

@@ -64,5 +64,5 @@ class InverseLaplace(Implicit):
 class ContinuedFraction(Implicit):
     """`ContinuedFraction((a, b), j, first, last, step)`: a/(b − a/(b − ...)), with j from `first` to `last`.
 
-    It is 0 if `first` lies beyond `last`, which may be ∞.
+    It is 0 if `first` lies beyond `last`, which may be ∞. Upwards, `first` is at least 1.
     """

@@ -220,7 +220,8 @@ class Evaluator:
             close, closer = near(10 ** (2 * digits)), near(10 ** (3 * digits))
             if abs(close - closer) <= abs(closer) * fine.mp.mpf(10) ** (5 - digits):
                 return self.numbers.rounded(closer)
-            if abs(closer) < abs(close) / 1000 and abs(closer) < 1e-10:
+            is_noise = max(abs(close), abs(closer)) < fine.mp.mpf(10) ** (-5 * digits)
+            if is_noise or (abs(closer) < abs(close) / 1000 and abs(closer) < 1e-10):
                 return 0
             if closer > 1000 * abs(close) and closer > 1e10:
                 return self.numbers.mp.inf

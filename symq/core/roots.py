@@ -116,7 +116,7 @@ def continued_fraction(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) ->
         while True:
             far = tails(bindings, edge, edge + depth, is_cut=True)[edge]
             if before is not None and abs(far - before) <= abs(far) * numbers.mp.eps * 2**12:
-                return {place: tail for place, tail in tails(bindings, 0, edge + depth, True).items() if place <= edge}
+                return {place: tail for place, tail in tails(bindings, 1, edge + depth, True).items() if place <= edge}
             before, depth = far, 3 * depth
 
     def value(bindings: "Bindings") -> Value:
@@ -130,7 +130,7 @@ def continued_fraction(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) ->
             a, b = (numbers.rounded(part({**bindings, variable: start})) for part in parts)
             known[start] = a and a / (b - known[start - 1])
         elif start not in known:
-            known.update(tails(bindings, 0 if step > 0 else start, end))
+            known.update(tails(bindings, 1 if step > 0 else start, end))
         return known[start]
 
     return value

@@ -138,7 +138,10 @@ class _Decimals(_Code):
 
     def _ranged(self, function: str, expr: Basic) -> str:
         ((variable, low, high),) = expr.limits
-        return f"{function}(lambda {self._print(variable)}: {self._print(expr.function)}, {self._print(low)}, {self._print(high)})"
+        return (
+            f"{function}(lambda {self._print(variable)}: {self._print(expr.function)}, {self._print(low)}, "
+            f"{self._print(high)})"
+        )
 
     def _print_Sum(self, expr: Basic) -> str:
         return self._ranged("total", expr)

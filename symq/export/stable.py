@@ -9,6 +9,7 @@ from symq.algebra.forms import size
 from symq.core import symbols
 from symq.core.expressions import free_in, substitute
 from symq.core.implicit import OverRoots
+from symq.core.scope import Scope
 from symq.export.code import array_code, decimal_code, local_name
 from symq.methods.birth_death.weights import weights
 from symq.methods.solver import Solution
@@ -142,6 +143,8 @@ def _scaled_bessel(expr: Expr, t: sp.Symbol) -> Expr | None:
 
 def _plain(solution: Solution) -> Route | None:
     result, t = solution.answer.result, solution.work.model.argument(symbols.t)
+    if result in (sp.true, sp.false):
+        return Route([f"return {bool(result)}"])
     if set(solution.answer.conditions) - solution.failures.keys() and isinstance(solution.work.model, BirthDeath):
         return None
     if (
@@ -218,7 +221,7 @@ def _uniformized(solution: Solution) -> Route | None:
 
 def _constant_service(solution: Solution) -> Route | None:
     model, work = solution.work.model, solution.work
-    if not isinstance(model, GeneralQueue) or not solution.answer.result.has(sp.I, sp.re):
+    if not isinstance(model, GeneralQueue) or not model.service.constant or not solution.answer.result.has(sp.I, sp.re):
         return None
     parts = ", ".join(_code(solution, part) for part in (symbols.lam, 1 / model.service.constant, model.servers))
     wait = symbols.positive("W_q")
@@ -233,11 +236,21 @@ def _constant_service(solution: Solution) -> Route | None:
     )
 
 
+def _before_inversion(solution: Solution) -> Basic:
+    """The result with each sum over complex roots as the coefficient or the inverse transform that it came from."""
+    work, scope = solution.work, Scope()
+    scope.definitions = dict(work.scope.definitions)
+    for key, meaning in work.scope.definitions.items():
+        if meaning.has(OverRoots):
+            scope.bind(work.origins[key].lhs, work.origins[key].steps[0].rhs)
+    return scope.unfold(solution.answer.equation.steps[0].rhs)
+
+
 def _decimal(solution: Solution) -> Route:
     answer, model = solution.answer, solution.work.model
     result = answer.result
     if result.has(OverRoots):
-        result = substitute(solution.work.scope.unfold(answer.equation.steps[0].rhs), model.fixed)
+        result = substitute(_before_inversion(solution), model.fixed)
     moving = sorted((symbol for symbol in free_in(result) if not symbol.is_integer), key=str)
     lines = []
     for at, symbol in enumerate(moving):

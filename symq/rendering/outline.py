@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Sum
 
 from symq.algebra.forms import size
 from symq.core.display import plain
@@ -48,7 +48,7 @@ class Outline:
 
     def description(self, answer: Answer) -> Prose:
         own = [condition for condition in answer.conditions if condition not in self.shared_conditions]
-        if any(size(condition) > _LONGEST_CONDITION for condition in own):
+        if any(size(condition) > _LONGEST_CONDITION or condition.has(Sum) for condition in own):
             return prose("{}, under the conditions of its derivation", answer.description)
         return prose("{}, for {}", answer.description, listed(own)) if own else (answer.description,)
 

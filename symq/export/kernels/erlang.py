@@ -44,13 +44,21 @@ def underloaded_odds(c: Any, a: Any) -> Any:
     return term / (1 - term * c / (c - a + tail))
 
 
+def over_earlier_terms(term: Any, c: Any, a: Any) -> Any:
+    return term / special.gammaincc(c, a)
+
+
 def poisson_odds(c: Any, a: Any) -> Any:
     """a^c/c! over the sum of the terms before it.
 
     Far above c both underflow, and far below a large c SciPy's series stops early; continued fractions take over.
     """
-    odds, excess = np.exp(log_poisson(c, a)) / special.gammaincc(c, a), a - c
+    term, excess = np.exp(log_poisson(c, a)), a - c
+    # The terms from c on add up to less than term·c/(c − a). Often that is nothing, and the sum before them is 1.
+    odds = patched(term, term * c >= -1e-17 * excess, over_earlier_terms, term, c, a)
     is_far = excess * excess > 16 * a
+    if is_far is np.False_:
+        return odds
     odds = patched(odds, is_far & (excess > 0), overloaded_odds, c, a)
     return patched(odds, is_far & (excess < 0) & (c > 10_000), underloaded_odds, c, a)
 
@@ -127,7 +135,10 @@ class ErlangLaw:
     def at(self, n: Any) -> Any:
         """The chance of the state n."""
         below, term = special.gammaincc(self.c, self.a), log_poisson(n, self.a)
-        relative = self.odds * np.exp(term - log_poisson(self.c, self.a))
+        # Against the term at c. Taken at the load c, neither term holds a large e^-a that would have to cancel.
+        relative = self.odds * np.exp(
+            log_poisson(n, self.c) - log_poisson(self.c, self.c) + (n - self.c) * self.log_ratio
+        )
         is_usual = (below > 1e-250) & ((self.c <= 10_000) | ~(self.odds > 1e-200) | (self.a < self.c / 2))
         head = self.free * where(is_usual, np.exp(term) / below, relative)
         tail = self.free * self.odds * where(n == self.c, 1.0, np.exp((n - self.c) * self.log_ratio))

@@ -124,7 +124,7 @@ def power(base: Any, exponent: Any) -> Any:
         return exp(exponent * log(base))
     if not isinstance(base, Series):
         return Decimal(base) ** exponent if exponent else Decimal(1)
-    raised = math.prod([base] * abs(int(exponent)), start=base.like(1))  # type: ignore[call-overload]
+    raised = math.prod([base] * abs(int(exponent)), start=base.like(1))
     return raised if exponent >= 0 else 1 / raised
 
 

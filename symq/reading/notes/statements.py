@@ -185,7 +185,10 @@ class _Cutter:
 
     def fail(self, row: Items, fault: Fault) -> None:
         content = [item for item in row if item.kind not in ("space", "&", "gap")]
-        if self._open and content[0].kind in ("sign", "times"):
+        first = content[0]
+        while isinstance(first, Group) and (inner := [item for item in first.items if spelled([item])]):
+            first = inner[0]
+        if self._open and first.kind in ("sign", "times"):
             self._open.fault = fault
         else:
             self._open = Statement([], content[0].start, content[-1].end, fault=fault)

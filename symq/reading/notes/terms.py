@@ -22,6 +22,8 @@ Rest = deque[Item]
 _DOTS = Symbol("...")
 _STOPS = ("sign", "times", "stop")
 
+UNSURE_DOTS = "the dots could go on in another way"
+
 
 @dataclass
 class Parser:
@@ -199,7 +201,7 @@ class Parser:
             if found is None:
                 return combine(name("...", Unknown), *(part for part in parts if part != _DOTS))
             whole, count, is_sure = found
-            self.caveats += [] if is_sure else ["the dots could go on in another way"]
+            self.caveats += [] if is_sure else [UNSURE_DOTS]
             parts = [*before[:-count], whole, *parts[at + 2 :]]
         return combine(*parts)
 
