@@ -9,8 +9,7 @@ from sympy import Expr, Symbol
 
 from symq.algebra.forms import size, tidy
 from symq.api.questions import Questions, Settings
-from symq.api.sweeps import Grid, Point, Series, grid_of, plot_of, series
-from symq.core.display import Filled, Words
+from symq.api.sweeps import Grid, Point, Series, grid_of, plot_of, series, stated
 from symq.core.document import Answer, Equation, Paragraph, Report, Section, Table, listed, prose
 from symq.core.errors import SymqError, quoted, unknown_name
 from symq.core.expressions import free_in, substitute
@@ -20,7 +19,6 @@ from symq.methods.conditions import cleared
 from symq.models.catalogue import OPTIONS
 from symq.models.settings import symbols_of
 from symq.reading.expressions import read_expression
-from symq.reading.names import canonical_name
 
 _ENTRY = re.compile(r"(?P<model>.+?)(?:\s+with\s+(?P<changes>.+?))?(?:\s+as\s+(?P<label>.+))?", re.DOTALL)
 _CHANGE = re.compile(r",\s*(?=[^\s,=()]+\s*=[^=])")
@@ -158,10 +156,7 @@ def _cell(value: object) -> tuple:
 
 
 def _fill(section: Section, grid: Grid, columns: list[tuple[str, Series]], description: str) -> None:
-    given = [
-        sp.Eq(positive(canonical_name(name)), Filled(Words(name), value), evaluate=False)
-        for name, value in grid.fixed.items()
-    ]
+    given = [stated(name, value) for name, value in grid.fixed.items()]
     gaps = " Where a model has no answer, as when it is unstable, the table says none." * any(
         c.refusals for _, c in columns
     )

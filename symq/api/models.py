@@ -1,17 +1,18 @@
 """Models and their derivations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from sympy import Basic, Expr
 
 from symq.api.questions import Questions
-from symq.core.document import Report
+from symq.core.document import Detail, Paragraph, Report, Section, Table
+from symq.core.errors import SymqError
 from symq.models.catalogue import OPTIONS
-from symq.rendering.formats import render, steps_of
-from symq.rendering.latex import answer_latex
-from symq.rendering.outline import Detail
+from symq.rendering.formats import Style, notebook_html, render, steps_of
+from symq.rendering.latex_lines import answer_latex
+from symq.rendering.notation import read_notation
 from symq.rendering.text import answer_text
 
 _FLOAT_DIGITS = 18
@@ -62,11 +63,20 @@ class Derivation:
 
     def latex(self, detail: Detail = "normal") -> str:
         """A whole LaTeX document."""
-        return render(self._report, "latex", detail)
+        return self.render("latex", detail)
 
-    def render(self, format: str = "text", detail: Detail = "normal") -> str:
+    def render(
+        self,
+        format: str = "text",
+        detail: Detail = "normal",
+        *,
+        notation: str | None = None,
+        rename: Mapping[str, str] | None = None,
+    ) -> str:
         """The derivation in any format of `symq derive`."""
-        return render(self._report, format, detail)
+        if not isinstance(rename, Mapping | None):
+            raise SymqError("'rename' must be a dictionary from old names to new ones, such as {'c': 's'}.")
+        return render(self._report, format, detail, Style(read_notation(notation, (rename or {}).items())))
 
     def __str__(self) -> str:
         return self.render()
@@ -76,6 +86,9 @@ class Derivation:
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {answer_latex(self._answer)}$"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self._report)
 
 
 class Model:
@@ -122,6 +135,13 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name} with the parameters {', '.join(self.parameters) or '(none)'}>"
+
+    def _repr_html_(self) -> str:
+        system, offered = self._questions.system, self._questions.solver.quantities
+        table = Table(
+            (("Quantity",), ("Meaning",)), tuple(((key,), (own.description,)) for key, own in offered.items())
+        )
+        return notebook_html(Report(system.name, system.title, (Section((), [Paragraph(system.story), table]),), ()))
 
 
 def model(name: str, /, **settings: object) -> Model:

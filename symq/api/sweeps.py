@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from symq.api.questions import Questions, Settings
+from symq.core.display import Filled
 from symq.core.document import Answer, Curve, Plot, Prose, prose
 from symq.core.errors import NoAnswer, SymqError, quoted
 from symq.core.symbols import positive
@@ -56,6 +57,8 @@ def grid_of(settings: Settings) -> Grid:
             raise SymqError(f"{key} is set twice.")
         if is_range(value):
             grid.moving[key] = _range(key, str(value))
+        elif isinstance(value, list) and value:
+            grid.moving[key] = [read_value(item, f"a value of {key}") for item in value]
         else:
             grid.fixed[key] = read_value(value, f"the value of {key}")
     if sp.prod(len(values) for values in grid.moving.values()) > MAX_POINTS:
@@ -87,13 +90,18 @@ def series(questions: Questions, name: str, points: Sequence[Point], digits: int
     return Series(values, answer, refusals)
 
 
+def stated(name: str, value: Expr) -> Basic:
+    """λ = 0.6, as it is printed."""
+    return sp.Eq(positive(name), Filled(positive(name), value), evaluate=False)
+
+
 def plot_of(grid: Grid, columns: Sequence[tuple[Prose, Series]], y_label: Prose, bars: bool = False) -> Plot:
     """Against the last range; each combination of the others gets its own curves."""
     *others, across = grid.moving
     curves: dict[Prose, list[tuple[float, float]]] = {}
     for label, column in columns:
         for point, value in zip(grid.points, column.values, strict=True):
-            case = sp.Tuple(*(sp.Eq(positive(other), point[other], evaluate=False) for other in others))
+            case = sp.Tuple(*(stated(other, point[other]) for other in others))
             full = prose("{}, {}", label, case) if others and columns[1:] else prose("{}", case) if others else label
             if isinstance(value, Expr) and value.is_finite and abs(value) < 1e300:
                 curves.setdefault(full, []).append((float(point[across]), float(value)))

@@ -12,7 +12,7 @@ import click
 
 from symq.checking.verdicts import Claim, Findings
 from symq.rendering.mathml import mathml
-from symq.rendering.templating import environment
+from symq.rendering.templating import filled
 
 JSON_SCHEMA = 1
 _COLOURS = {"wrong": "red", "follows": "magenta", "unreadable": "yellow", "undecided": "yellow", "definition": "blue"}
@@ -88,7 +88,5 @@ def _annotated(found: Findings) -> list[tuple[int, str, list[Claim]]]:
 
 
 def as_html(documents: Sequence[Findings], is_page: bool = True) -> str:
-    template = environment(autoescape=True).get_template("findings.html")
-    return template.render(
-        documents=documents, summary=summary, annotated=_annotated, typeset=_typeset, mathml=mathml, is_page=is_page
-    )
+    helpers = {"summary": summary, "annotated": _annotated, "typeset": _typeset, "mathml": mathml}
+    return filled("findings.html", {"documents": documents, "is_page": is_page, **helpers})

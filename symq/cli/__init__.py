@@ -2,42 +2,52 @@
 
 import gc
 import io
-import os
 import sys
 from typing import Any
 
 import click
 
+from symq.cli.build import build
 from symq.cli.check import check
 from symq.cli.compare import compare
 from symq.cli.derive import derive
 from symq.cli.evaluate import evaluate
+from symq.cli.exercises import exercises
 from symq.cli.export import export
 from symq.cli.listing import listing
+from symq.cli.setup import completion, templates
+from symq.cli.simulate import simulate
 from symq.cli.solve import solve
-from symq.core.errors import SymqError
+from symq.core.errors import message_for
 
 
 class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         try:
             return super().invoke(context)
-        except SymqError as error:
-            message = str(error)
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except Exception as error:
-            if os.environ.get("SYMQ_DEBUG"):
-                raise
-            cause = f"{type(error).__name__}: {str(error)[:200]}"
-            message = f"symq could not handle this input ({cause}). SYMQ_DEBUG=1 shows where."
-        click.echo(f"Error: {message}", err=True)
+            click.echo(f"Error: {message_for(error)}", err=True)
         raise click.exceptions.Exit(2)
 
 
 @click.group(
     cls=_Commands,
-    commands=[derive, evaluate, check, export, solve, compare, listing],
+    commands=[
+        derive,
+        evaluate,
+        check,
+        export,
+        solve,
+        compare,
+        simulate,
+        build,
+        exercises,
+        listing,
+        templates,
+        completion,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="symq")
@@ -47,6 +57,7 @@ def commands() -> None:
     \b
     symq derive M/M/c -o mmc.pdf
     symq eval M/M/c Wq --set lambda=9 --set mu=5 --set c=2
+    symq check notes.tex
     """
 
 

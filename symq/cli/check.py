@@ -31,6 +31,7 @@ _IN_FOLDERS = (".tex", ".md", ".markdown", ".rmd", ".qmd", ".txt", ".ipynb")
 @click.option("--assume", multiple=True, metavar="CONDITION", help="Judge only where this holds, such as 'n >= c'.")
 @click.option("--preamble", multiple=True, metavar="FILE", type=click.Path(), help="Read macros from this file.")
 @click.option("--strict", is_flag=True, help="Exit with 3 unless every claim was judged.")
+@click.option("--lenient", is_flag=True, help="Exit with 0 even if no claim could be judged, as a hook should.")
 @click.option("--all", "shows_all", is_flag=True, help="Also list the claims that are right, and the definitions.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write to a .txt, .json or .html file.")
@@ -43,6 +44,7 @@ def check(
     assume: tuple[str, ...],
     preamble: tuple[str, ...],
     strict: bool,
+    lenient: bool,
     shows_all: bool,
     as_json: bool,
     output: Path | None,
@@ -90,7 +92,7 @@ def check(
         _print_table(documents)
     for failed in (found for found in documents if found.error):
         click.echo(f"Error: {failed.error}", err=True)
-    raise click.exceptions.Exit(_status(documents, shown.totals(documents), strict))
+    raise click.exceptions.Exit(_status(documents, shown.totals(documents), strict, lenient))
 
 
 def _expanded(name: str) -> list[str]:
@@ -123,10 +125,10 @@ def _print_table(documents: "list[Findings]") -> None:
     click.echo("\n" + columns([["File", *documents[0].counts], *rows]))
 
 
-def _status(documents: "list[Findings]", counts: dict[str, int], strict: bool) -> int:
+def _status(documents: "list[Findings]", counts: dict[str, int], strict: bool, lenient: bool) -> int:
     if any(found.error for found in documents):
         return 2
     if counts["wrong"] or counts["follows"]:
         return 1
     is_incomplete = strict and (counts["undecided"] or counts["unreadable"])
-    return 3 if is_incomplete or not (counts["proved"] or counts["agrees"]) else 0
+    return 3 if is_incomplete or not (lenient or counts["proved"] or counts["agrees"]) else 0

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from symq.cli.files import check_writable, write_file
-from symq.cli.options import model_options, pairs, set_option
+from symq.cli.options import model_argument, model_options, pairs, quantities_argument, set_option
 from symq.cli.output import check_picture, plot_option, write_picture
 from symq.core.errors import SymqError
 
@@ -22,8 +22,8 @@ _BY_ENDING = {".txt": "table", ".csv": "csv", ".json": "json", ".png": "plot", "
 
 
 @click.command("eval")
-@click.argument("model")
-@click.argument("quantities", nargs=-1, metavar="[QUANTITY]...")
+@model_argument
+@quantities_argument
 @set_option
 @click.option(
     "--digits",

@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 
 from symq.cli.files import check_writable, write_file
-from symq.cli.options import model_options, pairs, set_option
+from symq.cli.options import model_argument, model_options, pairs, quantities_argument, set_option
 from symq.core.errors import SymqError
 
 
 @click.command()
-@click.argument("model")
-@click.argument("quantities", nargs=-1, metavar="[QUANTITY]...")
+@model_argument
+@quantities_argument
 @set_option
 @click.option("-o", "--output", type=Path, metavar="FILE.py", help="Write to this file rather than to the terminal.")
 @model_options

@@ -20,6 +20,13 @@ def check_writable(path: Path, inputs: Iterable[str | Path] = ()) -> None:
         raise SymqError(f"Cannot write {path}: the folder {path.parent} does not exist.")
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SymqError(f"Cannot make the folder {path}: {error.strerror}.") from None
+
+
 def write_file(path: Path, content: str | bytes) -> None:
     data = content.encode("utf-8") if isinstance(content, str) else content
     try:

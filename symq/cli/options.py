@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
+from click.shell_completion import CompletionItem
 
 from symq.core.errors import SymqError, quoted
 
@@ -25,6 +26,26 @@ _MODEL_OPTIONS = (
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Give a parameter a value, such as lambda=1/3."
 )
+
+
+def _models(context: click.Context, parameter: click.Parameter, typed: str) -> list[CompletionItem]:
+    from symq.models.catalogue import KENDALL_EXAMPLES, NAMED
+
+    names = [CompletionItem(name) for name in (*KENDALL_EXAMPLES, *NAMED) if name.startswith(typed)]
+    return names or [CompletionItem(typed, type="file")]
+
+
+def _quantities(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    from symq.api.questions import Questions
+
+    try:
+        return [name for name in Questions(context.params["model"], {}).solver.quantities if name.startswith(typed)]
+    except SymqError:
+        return []
+
+
+model_argument = click.argument("model", shell_complete=_models)
+quantities_argument = click.argument("quantities", nargs=-1, metavar="[QUANTITY]...", shell_complete=_quantities)
 
 
 def model_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -5,11 +5,11 @@ import json
 import click
 
 from symq.cli.evaluate import values_text
-from symq.cli.options import model_options, pairs, set_option
+from symq.cli.options import model_argument, model_options, pairs, set_option
 
 
 @click.command()
-@click.argument("model")
+@model_argument
 @click.argument("targets", nargs=-1, required=True, metavar="TARGET...")
 @click.option("--for", "unknown", metavar="NAME", help="The parameter to find, if several have no value.")
 @set_option

@@ -74,6 +74,10 @@ class Words(Symbol):
     """Words inside a formula, such as "positive recurrent"."""
 
 
+class Typed(Symbol):
+    """A formula in a lecturer's paragraph. Its name is the LaTeX, which `reading.paragraphs` has vetted."""
+
+
 class Mean(Opaque):
     """E[X]. Like `Variance` and `Chance` it is only a name, until a step defines it."""
 

@@ -127,6 +127,11 @@ class Plot:
     x_label: Prose
     y_label: Prose
     curves: tuple[Curve, ...]
+    caption: Prose = ()
+
+    @property
+    def is_positive(self) -> bool:
+        return all(y >= 0 for curve in self.curves for _, y in curve.points)
 
 
 Block = Paragraph | Equation | RateDiagram | NetworkDiagram | Table | Plot
@@ -134,7 +139,7 @@ Block = Paragraph | Equation | RateDiagram | NetworkDiagram | Table | Plot
 
 @dataclass(eq=False)
 class Section:
-    title: Prose
+    title: Prose  # Empty for a lecturer's paragraphs, which go under no heading.
     blocks: list[Block] = field(default_factory=list)
 
     @property
@@ -169,3 +174,30 @@ class Report:
     sections: tuple[Section, ...]  # Each once, in reading order.
     answers: tuple[Answer, ...]
     abbreviations: tuple[Prose, ...] = ()  # Such as "ρ = λ/μ", for the names that the answers keep.
+
+
+Detail = Literal["sheet", "brief", "normal", "full"]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A report, and how much of it to show."""
+
+    report: Report
+    detail: Detail = "normal"
+    omitted: tuple[str, ...] = ()  # The titles of sections to leave out, but for the results that others use.
+    has_summary: bool = True
+
+
+@dataclass(frozen=True)
+class Handout:
+    """What one file holds. The equations of its parts are numbered in one run."""
+
+    title: Prose
+    parts: tuple[Part, ...]
+    author: str = ""
+    is_numbered: bool = True  # False if the titles of the parts hold their own numbers.
+
+    @classmethod
+    def of(cls, report: Report, detail: Detail = "normal") -> "Handout":
+        return cls(report.title, (Part(replace(report, title=()), detail),))

@@ -1,5 +1,6 @@
 """The errors that symq raises. This module stays free of SymPy, so that `--help` is quick."""
 
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -44,3 +45,12 @@ def quoted(text: str, limit: int = 60) -> str:
     """User text for a message: on one line, and cut if it is long."""
     shown = "".join(char if char.isprintable() else " " for char in text[:limit])
     return f"'{shown}...'" if len(text) > limit else f"'{shown}'"
+
+
+def message_for(error: Exception) -> str:
+    """What to tell the user. An error that is our own fault is raised again if SYMQ_DEBUG is set."""
+    if isinstance(error, SymqError):
+        return str(error)
+    if os.environ.get("SYMQ_DEBUG"):
+        raise error
+    return f"symq could not handle this input ({type(error).__name__}: {str(error)[:200]}). SYMQ_DEBUG=1 shows where."

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from symq.core.display import Between, Cases, Filled, plain
 from symq.core.document import Equation, Paragraph, Section, Step, listed, prose
 from symq.core.expressions import free_in, is_name, names_in, rebuilt, substitute, walk
+from symq.core.facts import Facts, conjuncts, decide
 from symq.core.implicit import Implicit
 from symq.core.kernel import EXAMPLE_DIGITS
 from symq.core.work import Work
@@ -51,7 +52,8 @@ class _Example:
             if key is not None and is_numeric(scope.unfold(part), self.values):
                 origin = self.work.origins[key]
                 self.show(part, origin.rhs if part == origin.lhs else scope.opened(part, {key}), origin)
-        shown = substitute(name, self.values) if isinstance(name, AppliedUndef) else name
+        arguments = {letter: value for letter, value in self.values.items() if not letter.is_positive}
+        shown = substitute(name, arguments) if isinstance(name, AppliedUndef) else name
         steps = [replace(source.steps[-1], lhs=shown, rhs=formula, reason=prose("by {}", source))]
         steps[0] = replace(steps[0], relation=source.relation)
         filled = _filled(formula, self.numbers)
@@ -88,16 +90,21 @@ class _Example:
                 return formula
             formula = scope.opened(formula, keys)
 
-    def _in_case(self, formula: Basic) -> Basic:
-        """The formula without the cases that the values rule out."""
+    def _in_case(self, formula: Basic, ranges: Facts = ()) -> Basic:
+        """The formula without the cases that the values, or the range of a sum, rule out."""
+        if isinstance(formula, sp.Sum):
+            ((index, low, high),) = formula.limits
+            ranges = (*ranges, *conjuncts(*(substitute(end, self.values) for end in (index >= low, index <= high))))
         if isinstance(formula, Cases | sp.Piecewise):
             for value, condition in (case.args for case in formula.args):
                 applies = holds(self.work.scope.unfold(condition), self.values)
+                if applies is None and ranges:
+                    applies = decide(substitute(plain(condition), self.values), ranges)
                 if applies is None:
                     return Cases(*((self._in_case(case.args[0]), case.args[1]) for case in formula.args))
                 if applies:
-                    return self._in_case(value)
-        return formula if is_name(formula) else rebuilt(formula, [self._in_case(part) for part in formula.args])
+                    return self._in_case(value, ranges)
+        return formula if is_name(formula) else rebuilt(formula, [self._in_case(part, ranges) for part in formula.args])
 
 
 def _filled(formula: Basic, numbers: Mapping[Basic, Basic]) -> Basic:

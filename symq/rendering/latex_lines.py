@@ -1,12 +1,13 @@
 """An equation as the rows of an alignment, broken so that each fits the page."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy import Basic
 
 from symq.core.display import Factors, Terms
-from symq.core.document import Equation, Prose
+from symq.core.document import Answer, Equation, Step
 from symq.rendering.latex_signs import SIGNS, LatexPrinter, to_latex
 from symq.rendering.ordering import as_fraction, is_long_inverse
 from symq.rendering.widths import width
@@ -18,40 +19,47 @@ _LONGEST_LEFT_SIDE = 0.36
 _DOUBTFUL = 0.8
 
 
+Fit = Callable[[str, float], str]
+
+
 @dataclass(frozen=True)
 class Row:
     left: str
     right: str
-    reason: Prose | None = None  # On the last row of a step.
-    status: str = ""
+    step: Step | None = None  # The one that ends on this row.
 
 
-def rows_of(equation: Equation, line_width: float = LINE_WIDTH) -> list[Row]:
+def fitted(latex: str, room: float, line_width: float = LINE_WIDTH) -> str:
+    """The formula, shrunk by TeX if it turns out wider than its room."""
+    if width(latex) <= _DOUBTFUL * room:
+        return latex
+    return rf"\symqfit{{{max(room - 1.5, 5) / line_width:.2f}}}{{{latex}}}"
+
+
+def unfitted(latex: str, room: float) -> str:
+    """For pages that scroll."""
+    return latex
+
+
+def rows_of(equation: Equation, fit: Fit = fitted) -> list[Row]:
     left, rows = to_latex(equation.lhs), []
-    room = line_width - _INDENT - _RELATION
-    if width(left) > _LONGEST_LEFT_SIDE * line_width and not _fits_on_one_line(equation, room - width(left)):
-        rows = [Row("", fitted(line, room, line_width)) for line in broken(equation.lhs, room)]
+    room = LINE_WIDTH - _INDENT - _RELATION
+    if width(left) > _LONGEST_LEFT_SIDE * LINE_WIDTH and not _fits_on_one_line(equation, room - width(left)):
+        rows = [Row("", fit(line, room)) for line in broken(equation.lhs, room)]
         left = ""
     room -= width(left)
     for step in equation.steps:
         is_last = step is equation.steps[-1]
         lines = broken(step.rhs, room - 1)
         if is_last and equation.boxed:
-            lines = [rf"\boxed{{{stacked(lines)}}}"]
+            lines = [rf"\boxed{{{_stacked(lines)}}}"]
         if is_last and equation.shown_where is not None:
             where = rf"\qquad {to_latex(equation.shown_where, inline=True)}"
             lines[-1:] = [f"{lines[-1]}, {where}"] if width(lines[-1] + where) + 3 < room else [f"{lines[-1]},", where]
         for at, line in enumerate(lines):
             start = r"\quad" if at else SIGNS.get(step.sign, step.sign)
-            reason = step.reason if at == len(lines) - 1 else None
-            rows.append(
-                Row(
-                    left,
-                    f"{start} {fitted(line, room - 1.6 * (step.relation == '⇔'), line_width)}",
-                    reason,
-                    step.status,
-                )
-            )
+            right = f"{start} {fit(line, room - 1.6 * (step.relation == '⇔'))}"
+            rows.append(Row(left, right, step if at == len(lines) - 1 else None))
             left = ""
     return _run_together(rows, room) if equation.is_example else rows
 
@@ -59,7 +67,27 @@ def rows_of(equation: Equation, line_width: float = LINE_WIDTH) -> list[Row]:
 def _run_together(rows: list[Row], room: float) -> list[Row]:
     """Formula, numbers and result share a line if they can."""
     right = " ".join(row.right for row in rows)
-    return [replace(rows[0], right=right)] if width(right) < _DOUBTFUL * room - 4 and rows[0].reason else rows
+    return [replace(rows[0], right=right)] if width(right) < _DOUBTFUL * room - 4 and rows[0].step else rows
+
+
+def answer_latex(answer: Answer, all_forms: bool = False) -> str:
+    equation, sign = answer.equation, SIGNS.get(answer.sign, answer.sign)
+    forms = [step.rhs for step in equation.steps[-(equation.forms if all_forms else 1) :]]
+    return to_latex(equation.lhs) + "".join(f" {sign} {to_latex(form)}" for form in forms) + _case(equation)
+
+
+def _case(equation: Equation) -> str:
+    return "" if equation.shown_where is None else rf", \quad {to_latex(equation.shown_where, inline=True)}"
+
+
+def result_latex(answer: Answer, room: float) -> str:
+    """All the forms of a result if they fit, and else the last, on as many lines as it needs."""
+    if width(latex := answer_latex(answer, all_forms=True)) <= 1.15 * room:
+        return latex
+    equation = answer.equation
+    lines = broken(equation.rhs, room - 4)
+    lines[0] = f"{to_latex(equation.lhs)} {SIGNS.get(answer.sign, answer.sign)} {lines[0]}"
+    return _stacked([*lines[:-1], lines[-1] + _case(equation)])
 
 
 def _fits_on_one_line(equation: Equation, room: float) -> bool:
@@ -67,17 +95,10 @@ def _fits_on_one_line(equation: Equation, room: float) -> bool:
     return all(width(to_latex(step.rhs)) + where < _DOUBTFUL * room for step in equation.steps)
 
 
-def stacked(lines: list[str]) -> str:
+def _stacked(lines: list[str]) -> str:
     if len(lines) == 1:
         return lines[0]
     return r"\begin{aligned} &" + r" \\ &\quad ".join(lines) + r" \end{aligned}"
-
-
-def fitted(latex: str, room: float, line_width: float) -> str:
-    """The formula, shrunk by TeX if it turns out wider than its room."""
-    if width(latex) <= _DOUBTFUL * room:
-        return latex
-    return rf"\symqfit{{{max(room - 1.5, 5) / line_width:.2f}}}{{{latex}}}"
 
 
 def broken(expr: Basic, room: float) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from sympy import Basic
 
 from symq.reading.names import GREEK
+from symq.rendering.notation import ACCENTS
 from symq.rendering.printer import Printer
 
 SIGNS = {
@@ -39,6 +40,7 @@ _BRACKETS = {
     "[": ("[", "]"),
     "{": (r"\{", r"\}"),
     "|": ("|", "|"),
+    "⟨": (r"\langle ", r" \rangle"),
     "⌊": (r"\lfloor ", r"\rfloor"),
     "⌈": (r"\lceil ", r"\rceil"),
 }
@@ -74,6 +76,7 @@ _ESCAPES = {char: "\\" + char for char in "&%$#_{}"} | {
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328", "`'^~=u.\"rHvck", strict=True)
 )
+_MATH_ACCENTS = {mark: command for command, mark in ACCENTS.items()}
 
 
 def escaped(text: str) -> str:
@@ -95,6 +98,8 @@ def _escaped_character(char: str) -> str:
 
 
 def _letter(stem: str, upright: bool = False) -> str:
+    if stem[-1:] in _MATH_ACCENTS:
+        return rf"\{_MATH_ACCENTS[stem[-1]]}{{{_letter(stem[:-1])}}}"
     if stem in GREEK:
         return _LATIN_LOOKING.get(GREEK[stem], "\\" + GREEK[stem])
     if stem in SIGNS or stem == "*":
@@ -118,6 +123,9 @@ class LatexPrinter(Printer):
 
     def words(self, text: str) -> str:
         return rf"\text{{{escaped(text)}}}"
+
+    def typed(self, latex: str) -> str:
+        return "".join(char if char.isascii() else _letter(char) + " " for char in latex)
 
     def brackets(self, inner: str, kind: str = "") -> str:
         kind = kind or ("[" if "(" in inner and _TALL.search(inner) else "(")

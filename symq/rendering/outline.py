@@ -1,117 +1,158 @@
-"""What every format shows of a report: the chosen detail, the numbers of equations, and the closing sections."""
+"""What every format shows of a report: the chosen detail, the numbers of equations, and the summary."""
 
-from collections import Counter
+import re
 from dataclasses import dataclass, replace
-from typing import Literal
+from itertools import groupby
+from typing import get_args
 
-from sympy import Basic, Expr, Sum
+import sympy as sp
+from sympy import Basic, Expr
 
 from symq.algebra.forms import size
 from symq.core.display import plain
-from symq.core.document import Answer, Block, Equation, Plot, Prose, Report, Section, Step, listed, prose
+from symq.core.document import Answer, Block, Detail, Equation, Paragraph, Part, Prose, Report, Section, listed, prose
+from symq.core.errors import unknown_name
 from symq.core.expressions import is_name, names_in
+from symq.rendering.notation import Notation, Spelling, spelled, spelling
+from symq.rendering.text_signs import prose_text, to_text
 
+DETAILS = get_args(Detail)
 _LONGEST_CONDITION = 12  # That fits a cell of the summary.
-Detail = Literal["brief", "normal", "full"]
-DETAILS = ("brief", "normal", "full")
-STATUS_MEANINGS = {
-    "proved": "equal by exact algebra",
-    "tested": "equal to at least 30 digits at several points inside the conditions",
-    "cited": "rests on a named theorem or a modelling assumption",
-    "definition": "introduces a name",
-}
+_LETTER_IN_WORDS = re.compile(r"\b([tin])\b")
 
 
 @dataclass(frozen=True)
 class Outline:
-    title: Prose
     sections: list[Section]
-    numbers: dict[Equation, int]
-    answers: tuple[Answer, ...]
-    shows_status: bool
-    by_status: dict[str, tuple[int, list[int]]]  # The number of steps, and the equations that they are in.
-    theorems: list[str]
+    numbers: dict[Equation, int]  # Of the report's own equations, and of the shortened ones that stand for them.
+    answers: tuple[Answer, ...]  # The rows of the summary.
     abbreviations: tuple[Prose, ...]
+    shows_status: bool = False
 
     @property
     def preface(self) -> Prose:
         """What a reader of the summary alone has to know."""
         names = prose("Here {}. ", listed(self.abbreviations)) if self.abbreviations else ()
-        conditions = (
-            prose("The results hold for {}. ", listed(self.shared_conditions)) if self.shared_conditions else ()
-        )
-        return (*names, *conditions, " ".join(self.notes))
-
-    @property
-    def has_plots(self) -> bool:
-        return any(isinstance(block, Plot) for section in self.sections for block in section.blocks)
+        shared = self._shared_conditions
+        conditions = prose("The results hold for {}. ", listed(shared)) if shared else ()
+        notes = dict.fromkeys(note for answer in self.answers for note in answer.notes)
+        return (*names, *conditions, " ".join(notes))
 
     def description(self, answer: Answer) -> Prose:
-        own = [condition for condition in answer.conditions if condition not in self.shared_conditions]
-        if any(size(condition) > _LONGEST_CONDITION or condition.has(Sum) for condition in own):
-            return prose("{}, under the conditions of its derivation", answer.description)
-        return prose("{}, for {}", answer.description, listed(own)) if own else (answer.description,)
+        pieces = _LETTER_IN_WORDS.split(answer.description)
+        words = tuple(sp.Symbol(piece) if at % 2 else piece for at, piece in enumerate(pieces))
+        own = [condition for condition in answer.conditions if condition not in self._shared_conditions]
+        if any(size(condition) > _LONGEST_CONDITION or condition.has(sp.Sum) for condition in own):
+            return prose("{}, under the conditions of its derivation", words)
+        return prose("{}, for {}", words, listed(own)) if own else words
 
     @property
-    def notes(self) -> list[str]:
-        return list(dict.fromkeys(note for answer in self.answers for note in answer.notes))
-
-    @property
-    def shared_conditions(self) -> list[Basic]:
+    def _shared_conditions(self) -> list[Basic]:
         """Those of every answer that is not itself a condition."""
         sets = [answer.conditions for answer in self.answers if isinstance(answer.result, Expr)]
         return [condition for condition in sets[0] if all(condition in other for other in sets)] if sets else []
 
 
-def outline(report: Report, detail: Detail) -> Outline:
-    equations = [block for section in report.sections for block in section.blocks if isinstance(block, Equation)]
-    sections, shown = list(report.sections), {equation: equation for equation in equations}
-    if detail == "brief":
-        shown = {equation: _collapsed(equation) for equation in _essential(report, equations)}
-        kept: list[list[Block]] = [
-            [shown[b] for b in s.blocks if isinstance(b, Equation) and b in shown] for s in sections
-        ]
-        sections = [Section(section.title, blocks) for section, blocks in zip(sections, kept, strict=True) if blocks]
-    numbers = {key: at for at, pair in enumerate(shown.items(), start=1) for key in pair}
-    steps = [(step, equation) for equation in equations for step in equation.steps]
-    counts: Counter[str] = Counter(step.status for step, _ in steps)
-    by_status = {
-        status: (counts[status], sorted({numbers[at] for step, at in steps if step.status == status and at in numbers}))
-        for status in STATUS_MEANINGS
-        if counts[status]
-    }
-    theorems = list(dict.fromkeys(step.theorem for step, _ in steps if step.theorem))
-    return Outline(
-        report.title, sections, numbers, report.answers, detail == "full", by_status, theorems, report.abbreviations
-    )
+def equations_in(sections: "tuple[Section, ...] | list[Section]") -> list[Equation]:
+    return [block for section in sections for block in section.blocks if isinstance(block, Equation)]
 
 
-def _essential(report: Report, equations: list[Equation]) -> list[Equation]:
-    """The results, and the last statement of each name in them."""
+def outline(part: Part, first_number: int, said: set[Paragraph]) -> Outline:
+    """`said` holds the paragraphs of the parts before this one, and gains those of this."""
+    report = part.report
+    if part.detail not in DETAILS:
+        raise unknown_name("level of detail", str(part.detail), DETAILS, f"The levels are {', '.join(DETAILS)}.")
+    derived = {section.title for answer in report.answers for section in answer.sections}
+    explained = {section.title for answer in report.answers for section in answer.sections[1:]}
+    is_short, omitted = part.detail in ("brief", "sheet"), _omitted(report, part.omitted)
+    reduced = derived if is_short else omitted
+    whole = [section for section in report.sections if section.title not in reduced]
+    needed = _needed(report, [] if is_short else whole)
+    if part.detail == "sheet" and report.answers:
+        return _sheet(report, needed, [section for section in whole if not equations_in([section])])
+    shown = {equation: _respelled(equation) for equation in equations_in(whole)}
+    shown = {e: shown.get(e) or _collapsed(e) for e in equations_in(report.sections) if e in shown or e in needed}
+    sections: list[Section] = []
+    for is_reduced, run in groupby(report.sections, key=lambda section: section.title in reduced):
+        if is_reduced:
+            lead = _story(report) if is_short and report.title else [] if is_short else [Paragraph(("As before,",))]
+            results = [shown[equation] for equation in equations_in([*run]) if equation in shown]
+            sections += [Section((), [*lead, *results])] * bool(results)
+        else:
+            for section in run:
+                blocks = _unsaid(section.blocks, said) if section.title in explained else section.blocks
+                sections.append(Section(section.title, [shown[b] if isinstance(b, Equation) else b for b in blocks]))
+    said.update(block for section in sections for block in section.blocks if isinstance(block, Paragraph))
+    numbers = {key: at for at, pair in enumerate(shown.items(), start=first_number) for key in pair}
+    answers = report.answers if part.has_summary else ()
+    return Outline([s for s in sections if s.blocks], numbers, answers, report.abbreviations, part.detail == "full")
+
+
+def _story(report: Report) -> list[Block]:
+    return [block for block in report.answers[0].sections[0].blocks[:1] if isinstance(block, Paragraph)]
+
+
+def _unsaid(blocks: list[Block], said: set[Paragraph]) -> list[Block]:
+    """Without the explanations that the reader has just had for another model, if they are whole sentences."""
+    texts = [prose_text(block.text) for block in blocks if isinstance(block, Paragraph) and block in said]
+    is_whole = all(text[:1].isupper() and text.endswith((".", ":")) for text in texts)
+    is_all = len(texts) == sum(isinstance(block, Paragraph) for block in blocks)
+    return [b for b in blocks if not (isinstance(b, Paragraph) and b in said)] if is_whole or is_all else blocks
+
+
+def _sheet(report: Report, needed: set[Equation], sections: list[Section]) -> Outline:
+    """The summary alone, with a row for each name that its formulas use."""
+    results, last = {answer.equation for answer in report.answers}, report.answers[-1]
+    names = [
+        replace(last, description="where", equation=_collapsed(e), result=sp.true, conditions=(), approximate=False)
+        for e in equations_in(report.sections)
+        if e in needed - results
+    ]
+    return Outline([section for section in sections if section.blocks], {}, (*report.answers, *names), ())
+
+
+def _omitted(report: Report, wanted: tuple[str, ...]) -> set[Prose]:
+    with spelled(Spelling(Notation())):
+        titles = {prose_text(section.title): section.title for section in report.sections if wanted and section.title}
+    for title in wanted:
+        if title not in titles:
+            raise unknown_name("section to omit:", title, titles, f"The sections are: {'; '.join(titles)}.")
+    return {titles[title] for title in wanted}
+
+
+def _needed(report: Report, whole: list[Section]) -> set[Equation]:
+    """The results, what the sections shown whole refer to, and the last statement of each name in all these."""
 
     def family(name: Basic) -> object:
         return name.func if name.is_Function else name
 
-    kept = {answer.equation for answer in report.answers} | {e for e in equations if e.is_example}
-    needed: set[object] = set()
-    for equation in reversed(equations):
+    shown = set(equations_in(whole))
+    texts = [block.text for section in whole for block in section.blocks if isinstance(block, Paragraph)]
+    texts += [step.reason for equation in shown for step in equation.steps] + [*report.abbreviations] * bool(whole)
+    texts += [e.steps[0].reason for e in equations_in(report.sections) if e.is_example]
+    kept = {answer.equation for answer in report.answers} | {
+        p for text in texts for p in text if isinstance(p, Equation)
+    }
+    names: set[object] = set()
+    for equation in reversed(equations_in(report.sections)):
         name = family(equation.lhs) if is_name(equation.lhs) else None
-        if equation in kept or (name in needed and equation.defines):
+        if equation in kept or equation in shown or (name in names and equation.defines):
             kept.add(equation)
-            if not equation.is_example:
-                needed = (needed | set(map(family, names_in(plain(equation.rhs))))) - {name}
-    return [equation for equation in equations if equation in kept]
+            sides = [step.rhs for step in equation.steps[0 if equation in shown else -equation.forms :]]
+            used = {family(own) for side in (equation.lhs, *sides) for own in names_in(plain(side))}
+            names = names if equation.is_example else (names | used) - {name}
+    return kept
 
 
 def _collapsed(equation: Equation) -> Equation:
-    return replace(equation, steps=[Step(equation.lhs, equation.rhs, (), equation.steps[-1].status, equation.relation)])
+    """From the left side straight to the forms of the result."""
+    first, *rest = (replace(step, reason=()) for step in equation.steps[-equation.forms :])
+    return replace(equation, steps=[replace(first, lhs=equation.lhs, relation=equation.relation), *rest])
 
 
-def number_ranges(numbers: list[int]) -> list[tuple[int, int]]:
-    """1, 2, 3, 5 as (1, 3), (5, 5)."""
-    ranges: list[tuple[int, int]] = []
-    for number in numbers:
-        ranges[-1:] = (
-            [(ranges[-1][0], number)] if ranges and ranges[-1][1] == number - 1 else [*ranges[-1:], (number, number)]
-        )
-    return ranges
+def _respelled(equation: Equation) -> Equation:
+    """Without a step whose sides are printed alike, as L = E[N] may be in the lecturer's notation, or 7/3 = 7/3."""
+    if spelling().notation.preset == "classic" and not equation.is_example:
+        return equation
+    steps = [step for step in equation.steps if to_text(step.lhs) != to_text(step.rhs)]
+    return replace(equation, steps=steps) if steps else equation

@@ -30,10 +30,13 @@ def typeset(latex: str) -> Typeset:
     program = shutil.which("pdflatex")
     if program is None:
         raise TexFailed(f"A PDF needs pdflatex, which was not found. {INSTALL_ADVICE}")
-    command = [program, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
+    # With no date and no identifier in it, the same source gives the same bytes.
+    source = r"\pdfinfoomitdate=1 \pdftrailerid{}\input{report.tex}"
+    command = [program, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "-jobname=report", source]
     with TemporaryDirectory(prefix="symq-") as name:
         folder = Path(name)
         (folder / "report.tex").write_text(latex, encoding="utf-8")
+        contents = b""
         for _ in range(_MOST_RUNS):
             try:
                 run = subprocess.run(
@@ -44,7 +47,9 @@ def typeset(latex: str) -> Typeset:
             log = run.stdout.decode("utf-8", errors="replace")
             if run.returncode or not (folder / "report.pdf").exists():
                 raise TexFailed(_failure(log))
-            if "Rerun" not in log:
+            # A table of contents moves the pages after it, and TeX does not ask for another run.
+            before, contents = contents, b"".join(file.read_bytes() for file in folder.glob("*.toc"))
+            if "Rerun" not in log and (before == contents or "tableofcontents" not in latex):
                 break
         return Typeset((folder / "report.pdf").read_bytes(), log)
 

@@ -10,7 +10,21 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symq.core.display import CDOTS, Between, Cases, Chance, Factors, Filled, Mean, Ratio, Slope, Terms, Variance, Words
+from symq.core.display import (
+    CDOTS,
+    Between,
+    Cases,
+    Chance,
+    Factors,
+    Filled,
+    Mean,
+    Ratio,
+    Slope,
+    Terms,
+    Typed,
+    Variance,
+    Words,
+)
 from symq.core.expressions import free_in, substitute
 from symq.core.implicit import (
     Coefficient,
@@ -21,6 +35,7 @@ from symq.core.implicit import (
     InverseLaplace,
     OverRoots,
 )
+from symq.rendering.notation import FAMILY, FAMILY_OF_FUNCTIONS, FUNCTION, SYMBOL, spelling
 from symq.rendering.numbers import decimal
 from symq.rendering.ordering import (
     RANGED,
@@ -52,7 +67,7 @@ class Printer(ABC):
     """`inline` prints fractions with a slash, as in exponents and running text."""
 
     def __init__(self, inline: bool = False) -> None:
-        self.inline = inline
+        self.inline, self._spelling = inline, spelling()
 
     @abstractmethod
     def sign(self, sign: str) -> str:
@@ -63,6 +78,10 @@ class Printer(ABC):
 
     @abstractmethod
     def words(self, text: str) -> str: ...
+
+    @abstractmethod
+    def typed(self, latex: str) -> str:
+        """A formula as its author typed it."""
 
     @abstractmethod
     def brackets(self, inner: str, kind: str = "") -> str:
@@ -109,6 +128,8 @@ class Printer(ABC):
     def __call__(self, expr: Basic) -> str:
         if expr.is_Matrix:
             return self.matrix([[self.small(entry) for entry in row] for row in expr.tolist()])
+        if random := self._random_variable(expr):
+            return self(Mean(random))
         if expr.is_Atom or expr in (sp.true, sp.false):
             return self._atom(expr)
         if expr.is_Add or isinstance(expr, Terms):
@@ -127,7 +148,25 @@ class Printer(ABC):
             return self._implicit(expr)
         return self._layout(expr) or self._function(expr)
 
+    def _named(self, name: str, shape: str = SYMBOL) -> str:
+        return self.name(self._spelling(name, shape))
+
+    def _random_variable(self, expr: Basic) -> Basic | None:
+        is_name = (expr.is_Symbol and not isinstance(expr, Words | Typed)) or isinstance(expr, AppliedUndef)
+        if not is_name or not (name := self._spelling.random_variable(expr.name)):
+            return None
+        return sp.Symbol(name) if expr.is_Symbol else sp.Function(name, subscripted=_is_subscripted(expr))(*expr.args)
+
+    def _expectation(self, operator: str, inside: str) -> str:
+        if operator == "E" and self._spelling.notation.preset == "angle":
+            return self.brackets(inside, "⟨")
+        return self.operator(operator) + self.brackets(inside, "(" if operator == "P" else "[")
+
     def _atom(self, atom: Basic) -> str:
+        if isinstance(atom, Typed):
+            return self.typed(atom.name)
+        if atom is sp.E:
+            return self._named("e")
         if isinstance(atom, Words):
             return self.words(atom.name)
         if atom.is_Symbol:
@@ -140,15 +179,16 @@ class Printer(ABC):
             return self._decimal(atom)
         if atom.is_Rational:
             return str(atom.p) if atom.q == 1 else self._over([sp.Integer(atom.p)], [sp.Integer(atom.q)])
-        return self.sign({sp.oo: "∞", sp.E: "e", sp.pi: "π", sp.I: "i"}.get(atom, "?"))
+        return self.sign({sp.oo: "∞", sp.pi: "π", sp.I: "i"}.get(atom, "?"))
 
     def _symbol(self, name: str) -> str:
         """ES2 is E[S²], and cs2 is c_s²."""
         if moment := _MOMENT.fullmatch(name):
             kind, letter, order, label = moment.groups("")
-            return self.operator(kind) + self.brackets(self.name(letter + label + (order and f"^{order}")), "[")
-        squared = _VARIABILITY.fullmatch(name)
-        return self.name(f"c_{squared[1]}{squared[2] or ''}^2" if squared else name)
+            return self._expectation(kind, self.name(self._spelling(letter + label) + (order and f"^{order}")))
+        if squared := _VARIABILITY.fullmatch(name):
+            return self.name(f"c_{squared[1]}{squared[2] or ''}^2")
+        return self._named(name)
 
     def _implicit(self, expr: Implicit) -> str:
         inner, variable, *others = expr.args
@@ -165,7 +205,8 @@ class Printer(ABC):
         if isinstance(expr, DerivativeAt):
             place, order = others
             if isinstance(inner, AppliedUndef) and inner.args == (variable,):
-                name = self.grouped(self.name(inner.name)) if "^" in inner.name else self.name(inner.name)
+                name = self._named(inner.name, FUNCTION)
+                name = self.grouped(name) if "^" in inner.name else name
                 name = name + "'" * order if order in (1, 2) else self.script(name, "^", f"({self.small(order)})")
                 return name + self.brackets(self.small(place), "(")
             body = self.brackets(self(inner)) if _is_sum(inner) else self(inner)
@@ -292,8 +333,9 @@ class Printer(ABC):
     def _derivative(self, expr: Basic, body: str) -> str:
         ((variable, order),) = expr.variable_count
         inner = expr.expr
-        if isinstance(inner, AppliedUndef) and inner.args == (variable,) and order.is_Integer and order <= 2:
-            return self.name(inner.name) + "'" * order + self.brackets(self(variable), "(")
+        is_letter = isinstance(inner, AppliedUndef) and not self._random_variable(inner)
+        if is_letter and inner.args == (variable,) and order.is_Integer and order <= 2:
+            return self._named(inner.name, FUNCTION) + "'" * order + self.brackets(self(variable), "(")
         d = self.sign("∂") if isinstance(inner, AppliedUndef) and not _is_subscripted(inner) and inner.args[1:] else "d"
         return self.joined([self._differential(d, variable, order), body])
 
@@ -328,17 +370,17 @@ class Printer(ABC):
         first = expr.args[0]
         if isinstance(expr, AppliedUndef):
             if _is_subscripted(expr):
-                stem, _, mark = expr.name.partition("^")
+                shape = FAMILY_OF_FUNCTIONS if expr.args[1:] else FAMILY
+                stem, _, mark = self._spelling(expr.name, shape).partition("^")
                 indexed = self.script(self.name(stem), "_", self.small(first))
                 return call(self.script(indexed, "^", self.name(mark)) if mark else indexed, expr.args[1:])
-            return call(self.name(expr.name), expr.args)
+            return call(self._named(expr.name, FUNCTION), expr.args)
         if isinstance(expr, Slope):
             top, bottom = (self.joined([self.sign("∂"), self(part)]).replace("∂ ", "∂") for part in expr.args)
             return self.fraction(top, bottom) or f"{top}/{bottom}"
         if isinstance(expr, Mean | Variance | Chance):
             name = "E" if isinstance(expr, Mean) else "Var" if isinstance(expr, Variance) else "P"
-            inside = f" {self.sign('|')} ".join(map(self.small, expr.args))
-            return self.operator(name) + self.brackets(inside, "(" if name == "P" else "[")
+            return self._expectation(name, f" {self.sign('|')} ".join(map(self.small, expr.args)))
         if isinstance(expr, sp.factorial):
             return self._tight(first) + "!"
         if isinstance(expr, sp.binomial):

@@ -1,16 +1,14 @@
-"""A report as plain text."""
+"""The pieces of a page in plain text."""
 
 import re
-import textwrap
-from functools import cache
 
-from symq.core.document import Answer, Equation, NetworkDiagram, Prose, RateDiagram, Table
-from symq.rendering.outline import STATUS_MEANINGS, Outline, number_ranges
-from symq.rendering.templating import environment
-from symq.rendering.text_signs import prose_text, to_text
+from sympy import Basic
+
+from symq.core.document import Answer, Equation, NetworkDiagram, Plot, RateDiagram
+from symq.rendering.text_signs import to_text
+from symq.rendering.view import View, Writer
 
 WIDTH = 100
-_templates = cache(environment)
 
 
 def answer_text(answer: Answer) -> str:
@@ -32,20 +30,21 @@ def _wrapped(formula: str, room: int) -> list[str]:
     return lines
 
 
-class _Page:
-    """What the template calls."""
+class TextWriter(Writer):
+    def text(self, text: str) -> str:
+        return "".join(char if char.isprintable() else " " for char in text)
 
-    def __init__(self, outline: Outline) -> None:
-        self.outline = outline
+    def inline(self, expr: Basic) -> str:
+        return to_text(expr)
 
-    def prose(self, text: Prose) -> str:
-        return prose_text(text, self.outline.numbers)
+    def result(self, answer: Answer) -> str:
+        return answer_text(answer)
 
-    def paragraph(self, text: Prose | str) -> str:
-        return textwrap.fill(text if isinstance(text, str) else self.prose(text), WIDTH, break_on_hyphens=False)
+    def plot(self, plot: Plot) -> View:
+        return {"y_label": self.prose(plot.y_label)}
 
-    def equation(self, equation: Equation) -> str:
-        left = f"  ({self.outline.numbers[equation]})".ljust(8) + to_text(equation.lhs)
+    def equation(self, equation: Equation, number: int) -> View:
+        left = f"  ({number})".ljust(8) + to_text(equation.lhs)
         lines = []
         if len(left) > WIDTH // 2:
             lines, left = [left], " " * 10
@@ -55,14 +54,14 @@ class _Page:
                 formula += f",  {to_text(equation.shown_where)}"
             first, *rest = _wrapped(formula, WIDTH - len(left) - 3)
             lines += [f"{left} {step.sign} {first}", *(" " * (len(left) + 3) + line for line in rest)]
-            reason = "; ".join(filter(None, [self.prose(step.reason), step.status * self.outline.shows_status]))
+            reason = self.prose(self.reason(step))
             if reason and len(lines[-1]) + len(reason) + 5 > WIDTH:
                 lines.append("")
             lines[-1] += f"[{reason}]".rjust(WIDTH - len(lines[-1])) if reason else ""
             left = " " * len(left)
-        return "\n".join(lines)
+        return {"text": "\n".join(lines)}
 
-    def diagram(self, diagram: RateDiagram) -> str:
+    def diagram(self, diagram: RateDiagram) -> View:
         rows = ["  ", "  ", "  "]
         for at, state in enumerate(diagram.states):
             node = "..." if state is None else f"({to_text(state)})"
@@ -75,29 +74,14 @@ class _Page:
                 if len(rows[-1]) + len(cell[0]) > WIDTH and cell is cells[0]:
                     rows += ["  ", "  ", "  "]
                 rows[-3:] = [row + part for row, part in zip(rows[-3:], cell, strict=True)]
-        return "\n".join(row.rstrip() for row in rows)
+        return {"text": "\n".join(row.rstrip() for row in rows)}
 
-    def network(self, diagram: NetworkDiagram) -> str:
+    def network(self, diagram: NetworkDiagram) -> View:
         def end(at: int | None) -> str:
-            return "outside" if at is None else diagram.stations[at][0]
+            return "outside" if at is None else self.text(diagram.stations[at][0])
 
-        return columns(
-            [[end(a.source), "→", end(a.target), to_text(a.label) if a.label else ""] for a in diagram.arrows]
-        )
-
-    def table(self, table: Table) -> str:
-        return columns([[self.prose(cell) for cell in row] for row in (table.header, *table.rows)])
-
-    def summary(self) -> str:
-        numbers = self.outline.numbers
-        rows = (
-            [self.prose(self.outline.description(a)), f"({numbers[a.equation]})", answer_text(a)]
-            for a in self.outline.answers
-        )
-        return columns(list(rows))
-
-    def references(self, numbers: list[int]) -> str:
-        return ", ".join(f"({a})" if a == b else f"({a})–({b})" for a, b in number_ranges(numbers))
+        rows = [[end(a.source), "→", end(a.target), to_text(a.label) if a.label else ""] for a in diagram.arrows]
+        return {"text": columns(rows)}
 
 
 def columns(rows: list[list[str]]) -> str:
@@ -105,6 +89,12 @@ def columns(rows: list[list[str]]) -> str:
     return "\n".join(("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
 
 
-def render_text(outline: Outline) -> str:
-    template = _templates().get_template("report.txt")
-    return template.render(outline=outline, page=_Page(outline), meanings=STATUS_MEANINGS)
+def laid_out(view: View) -> View:
+    """With the tables in columns."""
+    for part in view["parts"]:
+        for block in (block for section in part["sections"] for block in section["blocks"]):
+            if block["kind"] == "table":
+                block["text"] = columns([block["header"], *block["rows"]])
+        if summary := part["summary"]:
+            summary["text"] = columns([[r["description"], r["reference"], r["formula"]] for r in summary["rows"]])
+    return view | {"width": WIDTH}

@@ -10,7 +10,7 @@ from symq.reading.names import GREEK
 from symq.rendering.printer import Printer
 
 _LETTERS = {name: letter for letter, name in GREEK.items() if len(letter) == 1}
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "⟨": "⟩", "⌊": "⌋", "⌈": "⌉"}
 
 
 class TextPrinter(Printer):
@@ -18,7 +18,10 @@ class TextPrinter(Printer):
         return "-" if sign == "−" else sign
 
     def name(self, name: str) -> str:
-        return "".join(_LETTERS.get(part, part) for part in re.split("([_^])", name))
+        return "".join(_LETTERS.get(part, part) for part in re.split("([_^\u0300-\u036f])", name))
+
+    def typed(self, latex: str) -> str:
+        return re.sub(r"\\([A-Za-z]+)", lambda command: _LETTERS.get(command[1], command[0]), latex)
 
     def words(self, text: str) -> str:
         return text if text.strip() not in ("and", "or") else text.strip()

@@ -1,4 +1,4 @@
-"""About how wide TeX will set a formula, in em. This picks line breaks; TeX itself measures the doubtful lines."""
+"""About how large TeX will set a formula, in em. This picks breaks; TeX itself measures the doubtful cases."""
 
 import re
 from collections import deque
@@ -23,6 +23,15 @@ def width(latex: str) -> float:
     return _row(deque(_TOKEN.findall(latex)), ())
 
 
+def height(latex: str) -> float:
+    if table := re.search(r"\\begin\{\w+\}(.*)\\end\{\w+\}", latex):
+        return sum(height(row) + 0.3 for row in re.sub(r"\\(?:begin|end)", "", table[1]).split("\\\\"))
+    levels = re.findall(r"\\(?:frac|binom|sum|prod|int)", latex)
+    is_nested = re.search(r"\\frac\{(?:[^{}]|\{[^{}]*\})*(?:\}\{(?:[^{}]|\{[^{}]*\})*)?\\(?:frac|sum|prod)", latex)
+    base = 3.1 if r"\sum" in levels or r"\prod" in levels else 2.3 if levels else 1.2
+    return base + 0.7 * bool(is_nested) + 0.7 * (r"\boxed" in latex)
+
+
 def _row(tokens: deque[str], stops: tuple[str, ...]) -> float:
     total = 0.0
     while tokens and not tokens[0].startswith(stops):
@@ -36,7 +45,10 @@ def _row(tokens: deque[str], stops: tuple[str, ...]) -> float:
 
 
 def _item(tokens: deque[str]) -> float:
-    token = tokens.popleft()
+    token = tokens.popleft() if tokens else ""
+    if token == r"\symqfit":
+        _item(tokens)
+        return _item(tokens)
     if token == "{":
         inner = _row(tokens, ("}",))
         tokens.popleft()

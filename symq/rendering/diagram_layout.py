@@ -1,11 +1,13 @@
-"""Where the stations and arrows of a network diagram go, in cm."""
+"""Where the states, stations and arrows of a diagram go, in cm, and the ticks of a plot."""
 
 from collections import Counter
 from dataclasses import dataclass
 
 from sympy import Expr
 
-from symq.core.document import NetworkDiagram
+from symq.core.document import NetworkDiagram, Plot, RateDiagram
+from symq.rendering.latex_signs import to_latex
+from symq.rendering.widths import width
 
 Place = tuple[float, float]
 BOX = (2.2, 1.1)
@@ -26,6 +28,21 @@ class Path:
             sum(weight * point[axis] for weight, point in zip(weights, self.points, strict=True)) for axis in (0, 1)
         )
         return round(x, 2), round(y, 2)
+
+
+def whole_ticks(plot: Plot) -> list[int]:
+    """For a short axis of states or sizes, which has nothing between its whole numbers."""
+    xs = sorted({x for curve in plot.curves for x, _ in curve.points})
+    return [*map(int, xs)] if len(xs) <= 12 and all(x.is_integer() for x in xs) and xs[-1] - xs[0] < 12 else []
+
+
+def state_places(diagram: RateDiagram) -> list[float]:
+    """A long label pushes its two states apart."""
+    found = [0.0]
+    for rates in zip(diagram.births, diagram.deaths, strict=True):
+        longest = max((width(to_latex(rate, inline=True)) for rate in rates if rate is not None), default=0)
+        found.append(round(found[-1] + max(1.75, 0.34 * longest + 0.3), 2))
+    return found
 
 
 def places(diagram: NetworkDiagram) -> list[Place]:
