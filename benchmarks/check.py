@@ -1,8 +1,8 @@
-"""How long checking takes. Usage: python benchmarks/check.py"""
+"""How long checking takes. Usage: python -m benchmarks.check"""
 
 import sys
 
-from timing import measure
+from benchmarks.timing import measure
 
 SECTIONS = {
     "M/M/1": [

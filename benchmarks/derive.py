@@ -1,9 +1,10 @@
-"""How long cold derivations take. Usage: python benchmarks/derive.py [part of a command line]"""
+"""How long cold derivations take. Usage: python -m benchmarks.derive [part of a command line]"""
 
 import sys
+from pathlib import Path
 from random import Random
 
-from timing import report
+from benchmarks.timing import report
 
 BIRTH_DEATH = [
     "M/M/1",
@@ -31,6 +32,7 @@ ROWS += [(f"{command} {name}.toml", 10) for name in ("open100", "closed1000") fo
 ROWS += [("eval closed100.toml L W --station s7", 10)]
 ROWS += [(f"eval M/M/c L --set lambda={0.99 * c:g} --set mu=1 --set c={c}", None) for c in (1000, 10_000, 100_000)]
 ROWS += [(f"eval M/M/c/K L --set lambda=9 --set mu=3 --set c=3 --set K={K}", None) for K in (1000, 100_000)]
+ROWS += [("build derivations -o reports", 60)]
 
 
 def network(stations: int, head: str = "", is_symbolic: bool = False) -> str:
@@ -54,6 +56,8 @@ FILES = {
     "closed100.toml": network(100, "population = 50"),
     "closed1000.toml": network(5, "population = 1000"),
 }
+ROOT = Path(__file__).parent.parent
+FILES |= {path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in ROOT.glob("derivations/**/*.toml")}
 
 if __name__ == "__main__":
     sys.exit(not report([row for row in ROWS if "".join(sys.argv[1:]) in row[0]], FILES))

@@ -99,4 +99,5 @@ def accuracy() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not all([table() for table in (speed, accuracy) if "".join(sys.argv[1:]) in table.__name__]))  # noqa: C419
+    outcomes = [table() for table in (speed, accuracy) if "".join(sys.argv[1:]) in table.__name__]
+    sys.exit(not all(outcomes))

@@ -29,6 +29,7 @@ def measure(line: str, files: dict[str, str]) -> tuple[float, float]:
     command = [sys.executable, "-m", "symq", *shlex.split(line)]
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, name).write_text(text, encoding="utf-8")
         runs = [(run_once(BASELINE, folder), run_once(command, folder)) for _ in range(REPEATS)]
     return median(own[0] / baseline[0] for baseline, own in runs), max(own[1] for _, own in runs)

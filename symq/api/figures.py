@@ -148,6 +148,7 @@ def _blocking(questions: Questions, given: Given) -> list[Plot]:
 def _transient(questions: Questions, given: Given) -> list[Plot]:
     state, time = (questions.system.argument(usual).name for usual in (symbols.n, symbols.t))
     given = {name: value for name, value in given.items() if name != time}
+    given.setdefault(questions.system.argument(symbols.i).name, 0)
     load = _with_load(questions, given, "0.7")
     point = _at_load(questions, grid_of((given | load).items()).fixed)
     start = point.get(questions.system.argument(symbols.i).name, 0)

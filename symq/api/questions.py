@@ -68,8 +68,9 @@ class Questions:
         values = read_settings(
             self.system, [*(s for s in self._stored if canonical_name(s[0]) not in overridden), *given]
         )
-        start = self.system.argument(symbols.i)
-        return values | {start: values.get(start, sp.S.Zero)} if values.keys() - self.system.fixed.keys() else values
+        start, order = map(self.system.argument, (symbols.i, symbols.k))
+        is_example = values.keys() - self.system.fixed.keys() - {order}
+        return values | {start: values.get(start, sp.S.Zero)} if is_example else values
 
     def solve(self, names: Sequence[str], values: Values) -> list[Solution]:
         try:

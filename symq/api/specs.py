@@ -8,8 +8,9 @@ from symq.api.comparisons import compare
 from symq.api.exercises import exercises
 from symq.api.figures import figures, own_figure, plots_section
 from symq.api.questions import Questions
-from symq.core.document import Handout, Paragraph, Part, Plot, Report, Section
+from symq.core.document import OPENING, Handout, Paragraph, Part, Plot, Report, Section
 from symq.core.errors import SymqError, unknown_name
+from symq.methods.solver import Values
 from symq.models.model_files import OPTION_KEYS, is_file
 from symq.reading.files import checked_table, read_toml
 from symq.reading.paragraphs import read_paragraphs
@@ -126,12 +127,7 @@ def _part(entry: dict[str, Any], folder: Path, usual_detail: Any, models: list[Q
         model = str(folder / entry["model"]) if is_file(entry["model"]) else entry["model"]
         models.append(questions := Questions(model, {key: entry[key] for key in OPTION_KEYS if key in entry}))
         report = questions.report(names, values := questions.values(settings.items()))
-        known = [name for name in omitted if name in questions.solver.quantities]
-        titles = (
-            {s.title for own in questions.solve(known, values) for s in own.answer.sections[1:]} if known else set()
-        )
-        omitted = [name for name in omitted if name not in known]
-        omitted += [prose_text(section.title) for section in report.sections if section.title in titles]
+        omitted = _titles(omitted, questions, values, report)
         report = replace(report, sections=(*report.sections, *_illustrations(entry, questions)))
     else:
         _refuse_others(entry, _WITHOUT_MODEL, "needs a 'model' beside it")
@@ -144,6 +140,19 @@ def _part(entry: dict[str, Any], folder: Path, usual_detail: Any, models: list[Q
     has_summary = entry.get("summary", len(report.answers) > 1 and detail != "brief")
     report = replace(report, title=title, sections=(*before, *report.sections, *after))
     return Part(report, detail, tuple(omitted), has_summary)
+
+
+def _titles(omitted: list[str], questions: Questions, values: Values, report: Report) -> list[str]:
+    """A quantity stands for the sections that hold nothing but its derivation."""
+    known = [name for name in omitted if name in questions.solver.quantities]
+    sections = [s for solution in (questions.solve(known, values) if known else ()) for s in solution.answer.sections]
+    familiar = [block for section in sections for block in section.blocks]
+    titles = [
+        prose_text(section.title)
+        for section in report.sections
+        if section.title != OPENING and all(b in familiar or getattr(b, "explains", ()) for b in section.blocks)
+    ]
+    return [name for name in omitted if name not in known] + titles
 
 
 def _refuse_others(entry: dict[str, Any], allowed: tuple[str, ...], cause: str) -> None:

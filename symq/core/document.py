@@ -11,6 +11,8 @@ from symq.core.display import Between, Cases
 Status = Literal["proved", "tested", "cited", "definition"]
 Relation = Literal["=", "≈", "<", "≤", ">", "≥", "⇔", "→"]
 
+OPENING = ("The model",)  # The title of the section that states the assumptions.
+
 # A string is always text, an expression is inline mathematics, and an equation is a reference to its number.
 Prose = tuple["str | Basic | Equation", ...]
 
@@ -82,6 +84,7 @@ class Equation:
 @dataclass(frozen=True)
 class Paragraph:
     text: Prose
+    explains: tuple[type, ...] = ()  # The special functions whose notation it gives.
 
 
 @dataclass(frozen=True)

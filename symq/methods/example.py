@@ -7,11 +7,12 @@ import sympy as sp
 from sympy import Basic
 from sympy.core.function import AppliedUndef
 
-from symq.core.display import Between, Cases, Filled, plain
+from symq.algebra.forms import tidy
+from symq.core.display import Between, Cases, Filled, factors, plain
 from symq.core.document import Equation, Paragraph, Section, Step, listed, prose
 from symq.core.expressions import free_in, is_name, names_in, rebuilt, substitute, walk
 from symq.core.facts import Facts, conjuncts, decide
-from symq.core.implicit import Implicit
+from symq.core.implicit import Coefficient, Implicit
 from symq.core.kernel import EXAMPLE_DIGITS
 from symq.core.work import Work
 from symq.methods.solver import Solution, Values, evaluated, holds, is_numeric
@@ -51,12 +52,20 @@ class _Example:
             key = scope.key_of(part) if is_name(part) else None
             if key is not None and is_numeric(scope.unfold(part), self.values):
                 origin = self.work.origins[key]
+                if self._is_taken_as_known(part):
+                    self.numbers[part] = evaluated(scope.unfold(part), self.values, EXAMPLE_DIGITS)
+                    continue
                 self.show(part, origin.rhs if part == origin.lhs else scope.opened(part, {key}), origin)
         arguments = {letter: value for letter, value in self.values.items() if not letter.is_positive}
         shown = substitute(name, arguments) if isinstance(name, AppliedUndef) else name
         steps = [replace(source.steps[-1], lhs=shown, rhs=formula, reason=prose("by {}", source))]
         steps[0] = replace(steps[0], relation=source.relation)
         filled = _filled(formula, self.numbers)
+        if not is_numeric(scope.unfold(formula), self.values) and (short := self._multiplied_out(formula)) is not None:
+            exactly = substitute(scope.unfold(formula), self.values)
+            status = self.work.check(exactly, substitute(scope.unfold(short), self.values))
+            steps.append(Step(formula, short, prose("putting in the numbers"), status))
+            filled = formula
         if filled != formula and not is_name(formula):
             # Letters stand in for the fractions and decimals, so that the two sides are compared exactly.
             letters = {value: sp.Dummy(positive=True) for value in self.numbers.values() if not value.is_Integer}
@@ -68,6 +77,25 @@ class _Example:
         elif len(steps) > 1:
             case = None if where is None or inside else _filled(where, self.numbers)
             self.lines.append(Equation(steps, where=case, is_example=True))
+
+    def _is_taken_as_known(self, name: Basic) -> bool:
+        """Names that need no line: numbers, π(0) beside π_0, and the coefficients of a network, which are long."""
+        scope = self.work.scope
+        if not isinstance(name, AppliedUndef):
+            return bool(scope.opened(name, {name}).is_Number)
+        is_twin = name.args == (0,) and any(
+            key.is_Symbol is True and key.name == f"{name.name}_0" for key in scope.definitions
+        )
+        return is_twin or scope.unfold(name).has(Coefficient)
+
+    def _multiplied_out(self, formula: Basic) -> Basic | None:
+        """A formula in n, z or t with its numbers worked out, if they are small fractions: 1 − e^(−t)."""
+        used = {name: value for name, value in self.numbers.items() if formula.has(name)}
+        is_plain = not formula.has(Cases, sp.Piecewise, sp.Sum, sp.Product, sp.Integral, Implicit, AppliedUndef)
+        is_tidy = all(value.is_Rational and max(abs(value.p), value.q) <= 30 for value in used.values())
+        if not (used and is_plain and is_tidy) or (short := substitute(plain(formula), used)).has(sp.zoo, sp.nan):
+            return None
+        return tidy(short) if short.is_rational_function() else factors(*short.as_coeff_Mul())
 
     def _with_value(self, name: Basic, steps: list[Step]) -> list[Step]:
         value = self.numbers[name] = evaluated(self.work.scope.unfold(steps[0].rhs), self.values, EXAMPLE_DIGITS)

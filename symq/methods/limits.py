@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from symq.algebra.forms import tidy
 from symq.core import symbols
-from symq.core.display import Mean, Ratio, Reciprocal, factors, terms
+from symq.core.display import Factors, Mean, Ratio, Reciprocal, factors, terms
 from symq.core.document import Equation, prose
 from symq.core.expressions import free_in, ranged, substitute
 from symq.core.implicit import DerivativeAt
@@ -45,7 +45,6 @@ def _scaling(work: Work[BirthDeath]) -> _Scaling:
         scaled = factors(step, terms(number, -1 / step**2))
         work.say(text, sp.Eq(lam, mu / step**2), step, 1 / step**2, 1 / step, scaled)
         found = _Scaling(step, mu / step**2, 1 / step**2, sp.S.One)
-    work.say("Call its limit {}.", Symbol("X"))
     return found
 
 
@@ -56,7 +55,11 @@ def heavy_traffic(work: Work[BirthDeath]) -> Equation:
     at_step = {symbols.lam: scaling.arrival_rate, pgf.args[0]: sp.exp(-s * scaling.step)}
     scaled = factors(sp.exp(s * scaling.step * scaling.centre), tidy(substitute(work.scope.unfold(pgf), at_step)))
     work.section("Heavy traffic")
-    work.say("The generating function {} gives the transform of the scaled number:", generating_function(work))
+    work.say(
+        "The generating function {} gives the transform of the limit {} of the scaled number:",
+        generating_function(work),
+        Symbol("X"),
+    )
     line = work.chain(Mean(sp.exp(-s * Symbol("X")))).cite(
         sp.Limit(scaled, scaling.step, 0), "Lévy's continuity theorem"
     )
@@ -123,7 +126,7 @@ def halfin_whitt(work: Work[BirthDeath]) -> Equation:
         sp.Eq(a, terms(c, -beta * sp.sqrt(c)), evaluate=False),
         beta,
     )
-    work.chain(density).define(sp.exp(-(beta**2) / 2) / sp.sqrt(2 * sp.pi))
+    work.chain(density).define(Ratio(sp.exp(-(beta**2) / 2), sp.Pow(Factors(2, sp.pi), sp.S.Half)))
     line = work.chain(normal).define(ranged(sp.Integral, density.func(u), (u, -sp.oo, beta)))
     line.equals((1 + sp.erf(beta / sp.sqrt(2))) / 2, "the error function").done()
     work.say("The sum and its next term behave as")

@@ -2,6 +2,7 @@
 
 from sympy import Symbol
 
+from symq.core.document import OPENING
 from symq.core.symbols import index
 from symq.core.work import Work, derived
 
@@ -12,7 +13,7 @@ PASTA = "PASTA (Poisson arrivals see time averages)"
 def story(work: Work) -> None:
     for requirement in work.model.requirements:
         work.require(requirement.condition, requirement.failure)
-    work.section("The model")
+    work.section(*OPENING)
     work.say("{}", work.model.story)
 
 

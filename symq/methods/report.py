@@ -97,6 +97,6 @@ def _explained(sections: list[Section]) -> list[Section]:
                 kinds = (function, sp.FallingFactorial) if function is sp.RisingFactorial else (function,)
                 if any(step.rhs.has(*kinds) for step in block.steps):  # type: ignore[union-attr]
                     pending.remove(function)
-                    blocks.append(Paragraph(prose("Here {}.", _notation(function))))
+                    blocks.append(Paragraph(prose("Here {}.", _notation(function)), kinds))
         explained.append(Section(section.title, blocks))
     return explained

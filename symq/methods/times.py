@@ -49,6 +49,8 @@ def variable(work: Work, law: Law) -> Symbol:
 def density(work: Work, law: Law) -> Any:
     """The name of the density, for a law that has one or is general."""
     story(work)
+    if law.is_general:
+        moment(work, law, 1)  # It introduces the variable.
     _open(work, law)
     t, name = work.model.argument(symbols.t), symbols.function(f"f_{law.role.letter}{law.role.label[1:]}")
     parts = (weight * rate**shape * t ** (shape - 1) * sp.exp(-rate * t) for weight, shape, rate in _example(law.role))

@@ -14,6 +14,7 @@ from symq.models.birth_death import BirthDeath
 from symq.models.little import little
 from symq.models.network_tables import tandem
 from symq.models.own_rates import own_process, parameters_in, read_rates
+from symq.models.sizes import in_print
 from symq.models.system import System
 from symq.reading.kendall import Size, read_kendall, read_size
 
@@ -72,7 +73,13 @@ def _erlang_a(options: Options) -> BirthDeath:
 
 
 def _titled(title: str, queue: BirthDeath) -> BirthDeath:
-    return replace(queue, title=prose("{} ({})", title, queue.name))
+    return replace(queue, title=prose("{} ({})", title, in_print(queue.name)))
+
+
+def _one_way(process: BirthDeath) -> BirthDeath:
+    kind, rate, way = ("birth", process.birth, "grows") if process.death == 0 else ("death", process.death, "shrinks")
+    story = prose("A population only ever {}. With {} members, the next {} comes at the rate {}.", way, n, kind, rate)
+    return replace(process, title=prose("A pure {} process", kind), story=story)
 
 
 _SIZES = ("servers", "capacity")
@@ -108,12 +115,12 @@ NAMED = {
     "yule": Entry("Births at rate n·lambda", lambda _: markovian.yule()),
     "pure-birth": Entry(
         "Births at any rate in n, and no deaths",
-        lambda o: replace(own_process(o.birth, 0, None, None), title=prose("A pure birth process")),
+        lambda o: _one_way(own_process(o.birth, 0, None, None)),
         ("birth",),
     ),
     "pure-death": Entry(
         "Deaths at rate n·mu, or any rate in n, and no births",
-        lambda o: replace(own_process(0, o.death or "n*mu", None, None), title=prose("A pure death process")),
+        lambda o: _one_way(own_process(0, o.death or "n*mu", None, None)),
         ("death",),
     ),
     "tandem": Entry(

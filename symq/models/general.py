@@ -172,7 +172,9 @@ def _refuse_unsolved(model: GeneralQueue, queue: kendall.Kendall, has_route: boo
 
 def _story(model: GeneralQueue) -> Prose:
     if model.services[1:]:
-        classes = "Classes 1 to {} arrive in Poisson streams of the rates {}; class 1 has the highest priority. "
+        classes = (
+            "Customers of {} classes arrive in Poisson streams of the rates {}; class 1 has the highest priority. "
+        )
         times = [prose("Service times of class {} are {}.", at, law.words) for at, law in enumerate(model.services, 1)]
         return prose(classes + " ".join(["{}"] * len(times)), len(times), listed(model.rates), *times)
     if model.arrival:

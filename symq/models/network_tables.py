@@ -1,6 +1,7 @@
 """A network from the tables of a TOML file."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -27,7 +28,8 @@ _ROUNDING = sp.Rational(1, 10**9)
 
 def tandem(station: object) -> Network:
     first = {"name": "first", "mu": "mu_1", "arrivals": "lambda", "routes": {"second": 1}}
-    return network_from("tandem", [first, {"name": "second", "mu": "mu_2"}], None, station)
+    network = network_from("tandem", [first, {"name": "second", "mu": "mu_2"}], None, station)
+    return replace(network, title=prose("Two queues in tandem"))
 
 
 class _Reader:

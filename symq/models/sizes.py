@@ -85,7 +85,15 @@ def sizes_of(queue: Kendall) -> Sizes:
 
 
 def title_of(queue: Kendall) -> Prose:
+    return prose("The {} queue", in_print(queue.name))
+
+
+def in_print(name: str) -> Prose:
+    """Kendall notation with its sizes as symbols, so that they follow the lecturer's notation."""
     fields = [
-        Symbol(field) if {"_", "^"} & set(field) else field.replace("inf", "∞") for field in queue.name.split("/")
+        Symbol(field)
+        if {"_", "^"} & set(field) or (at > 1 and len(field) == 1 and field.isalpha())
+        else field.replace("inf", "∞")
+        for at, field in enumerate(name.split("/"))
     ]
-    return prose(f"The {'/'.join(['{}'] * len(fields))} queue", *fields)
+    return prose("/".join(["{}"] * len(fields)), *fields)

@@ -30,10 +30,15 @@ class Path:
         return round(x, 2), round(y, 2)
 
 
+def is_discrete(plot: Plot) -> bool:
+    """Whether the axis is one of states or sizes, with nothing between its whole numbers."""
+    return all(x.is_integer() for curve in plot.curves for x, _ in curve.points)
+
+
 def whole_ticks(plot: Plot) -> list[int]:
-    """For a short axis of states or sizes, which has nothing between its whole numbers."""
+    """For an axis so short that pgfplots would put in halves."""
     xs = sorted({x for curve in plot.curves for x, _ in curve.points})
-    return [*map(int, xs)] if len(xs) <= 12 and all(x.is_integer() for x in xs) and xs[-1] - xs[0] < 12 else []
+    return [*map(int, xs)] if is_discrete(plot) and xs[-1] - xs[0] < 12 else []
 
 
 def state_places(diagram: RateDiagram) -> list[float]:
@@ -80,10 +85,11 @@ def paths(diagram: NetworkDiagram) -> list[Path]:
             )
         elif arrow.target is None:
             is_last = all(other[0] <= x for other in centres)
+            way = 1 if y >= 0 and _passes_below(diagram, centres, x) else -1
             points = (
                 _straight((x + w, y), (x + w + 1.7, y))
                 if is_last
-                else _straight((x + w - 0.3, y - h), (x + w + 0.4, y - h - 1.1))
+                else _straight((x + w - 0.2, y + way * h), (x + w + 0.5, y + way * (h + 1.1)))
             )
         elif arrow.source == arrow.target:
             points = ((x + 0.4, y + h), (x + 0.9, y + h + 1.1), (x - 0.9, y + h + 1.1), (x - 0.4, y + h))
@@ -104,6 +110,14 @@ def paths(diagram: NetworkDiagram) -> list[Path]:
         a, b, c, d = ((round(px, 2), round(py, 2)) for px, py in points)
         found.append(Path((a, b, c, d), arrow.label))
     return found
+
+
+def _passes_below(diagram: NetworkDiagram, centres: list[Place], x: float) -> bool:
+    """Whether a backward arrow runs under the right side of this column."""
+    ends = (
+        (centres[a.source], centres[a.target]) for a in diagram.arrows if a.source is not None and a.target is not None
+    )
+    return any(target[0] <= x < source[0] and source[1] + target[1] <= 0 for source, target in ends)
 
 
 def _straight(start: Place, end: Place) -> tuple[Place, Place, Place, Place]:

@@ -14,7 +14,7 @@ from symq.rendering.text_signs import prose_text
 from symq.rendering.view import View, Writer
 from symq.rendering.widths import width
 
-_SUMMARY_SHARE = 0.6  # Of the line, for the formulas in the summary table.
+_SUMMARY_SHARE = 0.55  # Of the line, for the formulas in the summary table.
 _LONGEST_INLINE = 12
 _small = partial(to_latex, inline=True)
 

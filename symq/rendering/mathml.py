@@ -38,6 +38,8 @@ def mathml(latex: str, is_display: bool = False) -> Markup:
     source = latex
     for pattern, replacement in _REWRITES.items():
         source = re.sub(pattern, replacement, source)
+    if is_display:
+        source = re.sub(r"\\(?:sum|prod)(?=_)", r"\g<0>\\limits", source)
     try:
         converted = convert(r"\displaystyle " * is_display + source)
     except Exception:  # The converter has no common class of errors, and the source is a fair fallback.

@@ -10,7 +10,21 @@ from sympy import Basic, Expr
 
 from symq.algebra.forms import size
 from symq.core.display import plain
-from symq.core.document import Answer, Block, Detail, Equation, Paragraph, Part, Prose, Report, Section, listed, prose
+from symq.core.document import (
+    OPENING,
+    Answer,
+    Block,
+    Detail,
+    Equation,
+    Paragraph,
+    Part,
+    Prose,
+    Report,
+    Section,
+    Table,
+    listed,
+    prose,
+)
 from symq.core.errors import unknown_name
 from symq.core.expressions import is_name, names_in
 from symq.rendering.notation import Notation, Spelling, spelled, spelling
@@ -18,6 +32,7 @@ from symq.rendering.text_signs import prose_text, to_text
 
 DETAILS = get_args(Detail)
 _LONGEST_CONDITION = 12  # That fits a cell of the summary.
+_LONGEST_DROPPED = 140  # A longer paragraph holds an argument, and not just a lead-in.
 _LETTER_IN_WORDS = re.compile(r"\b([tin])\b")
 
 
@@ -35,8 +50,11 @@ class Outline:
         names = prose("Here {}. ", listed(self.abbreviations)) if self.abbreviations else ()
         shared = self._shared_conditions
         conditions = prose("The results hold for {}. ", listed(shared)) if shared else ()
-        notes = dict.fromkeys(note for answer in self.answers for note in answer.notes)
-        return (*names, *conditions, " ".join(notes))
+        return (*names, *conditions, self.notes)
+
+    @property
+    def notes(self) -> str:
+        return " ".join(dict.fromkeys(note for answer in self.answers for note in answer.notes))
 
     def description(self, answer: Answer) -> Prose:
         pieces = _LETTER_IN_WORDS.split(answer.description)
@@ -63,7 +81,6 @@ def outline(part: Part, first_number: int, said: set[Paragraph]) -> Outline:
     if part.detail not in DETAILS:
         raise unknown_name("level of detail", str(part.detail), DETAILS, f"The levels are {', '.join(DETAILS)}.")
     derived = {section.title for answer in report.answers for section in answer.sections}
-    explained = {section.title for answer in report.answers for section in answer.sections[1:]}
     is_short, omitted = part.detail in ("brief", "sheet"), _omitted(report, part.omitted)
     reduced = derived if is_short else omitted
     whole = [section for section in report.sections if section.title not in reduced]
@@ -73,41 +90,76 @@ def outline(part: Part, first_number: int, said: set[Paragraph]) -> Outline:
     shown = {equation: _respelled(equation) for equation in equations_in(whole)}
     shown = {e: shown.get(e) or _collapsed(e) for e in equations_in(report.sections) if e in shown or e in needed}
     sections: list[Section] = []
-    for is_reduced, run in groupby(report.sections, key=lambda section: section.title in reduced):
+    for is_reduced, group in groupby(report.sections, key=lambda section: section.title in reduced):
+        run = list(group)
         if is_reduced:
-            lead = _story(report) if is_short and report.title else [] if is_short else [Paragraph(("As before,",))]
-            results = [shown[equation] for equation in equations_in([*run]) if equation in shown]
+            lead = (
+                (_story(run) if report.title else [])
+                if is_short
+                else [_recalling([e for e in equations_in(run) if e in shown])]
+            )
+            results = _results_of(run, shown)
             sections += [Section((), [*lead, *results])] * bool(results)
-        else:
-            for section in run:
-                blocks = _unsaid(section.blocks, said) if section.title in explained else section.blocks
-                sections.append(Section(section.title, [shown[b] if isinstance(b, Equation) else b for b in blocks]))
+        for section in () if is_reduced else run:
+            blocks = _unsaid(section, said) if section.title in derived else section.blocks
+            sections.append(Section(section.title, [shown[b] if isinstance(b, Equation) else b for b in blocks]))
     said.update(block for section in sections for block in section.blocks if isinstance(block, Paragraph))
     numbers = {key: at for at, pair in enumerate(shown.items(), start=first_number) for key in pair}
-    answers = report.answers if part.has_summary else ()
-    return Outline([s for s in sections if s.blocks], numbers, answers, report.abbreviations, part.detail == "full")
+    found = Outline(
+        [s for s in sections if s.blocks], numbers, report.answers, report.abbreviations, part.detail == "full"
+    )
+    if part.has_summary:
+        return found
+    # What a summary would have said of the conditions must not get lost.
+    caveats = replace(found, abbreviations=()).preface if reduced else (found.notes,)
+    return replace(found, sections=found.sections + [Section((), [Paragraph(caveats)])] * any(caveats), answers=())
 
 
-def _story(report: Report) -> list[Block]:
-    return [block for block in report.answers[0].sections[0].blocks[:1] if isinstance(block, Paragraph)]
+def _story(sections: list[Section]) -> list[Block]:
+    return [section.blocks[0] for section in sections if section.title == OPENING]
 
 
-def _unsaid(blocks: list[Block], said: set[Paragraph]) -> list[Block]:
-    """Without the explanations that the reader has just had for another model, if they are whole sentences."""
-    texts = [prose_text(block.text) for block in blocks if isinstance(block, Paragraph) and block in said]
-    is_whole = all(text[:1].isupper() and text.endswith((".", ":")) for text in texts)
-    is_all = len(texts) == sum(isinstance(block, Paragraph) for block in blocks)
-    return [b for b in blocks if not (isinstance(b, Paragraph) and b in said)] if is_whole or is_all else blocks
+def _recalling(equations: list[Equation]) -> Paragraph:
+    are_names = all(step.status == "definition" for equation in equations for step in equation.steps)
+    return Paragraph(("As before," if are_names else "By the same steps as before,",))
+
+
+def _results_of(sections: list[Section], shown: dict[Equation, Equation]) -> list[Block]:
+    """The equations that are kept, and what explains the special functions in them."""
+    results = [shown[equation] for equation in equations_in(sections) if equation in shown]
+    blocks = (block for section in sections for block in section.blocks)
+    legends = [b for b in blocks if isinstance(b, Paragraph) and any(e.rhs.has(*b.explains) for e in results)]
+    return [*results, *legends]
+
+
+def _unsaid(section: Section, said: set[Paragraph]) -> list[Block]:
+    """Without the short explanations that the reader has just had for another model."""
+    blocks = section.blocks
+    texts = {at: prose_text(block.text) for at, block in enumerate(blocks) if isinstance(block, Paragraph)}
+    repeated = {
+        at
+        for at, text in texts.items()
+        if blocks[at] in said
+        and len(text) < _LONGEST_DROPPED
+        and not text.startswith("As a check")
+        and not any(isinstance(following, Table) for following in blocks[at + 1 : at + 2])
+        and (at or section.title != OPENING)
+    }
+    if repeated != texts.keys():
+        # What is left of the section may lean on any sentence but its first, unless that runs on through an equation.
+        repeated = {at for at in repeated if not at and texts[at].endswith((".", ":"))}
+    return [block for at, block in enumerate(blocks) if at not in repeated]
 
 
 def _sheet(report: Report, needed: set[Equation], sections: list[Section]) -> Outline:
     """The summary alone, with a row for each name that its formulas use."""
     results, last = {answer.equation for answer in report.answers}, report.answers[-1]
     names = [
-        replace(last, description="where", equation=_collapsed(e), result=sp.true, conditions=(), approximate=False)
+        replace(last, description="", equation=_collapsed(e), result=sp.true, conditions=(), approximate=False)
         for e in equations_in(report.sections)
         if e in needed - results
     ]
+    names[:1] = [replace(first, description="where") for first in names[:1]]
     return Outline([section for section in sections if section.blocks], {}, (*report.answers, *names), ())
 
 
@@ -121,7 +173,7 @@ def _omitted(report: Report, wanted: tuple[str, ...]) -> set[Prose]:
 
 
 def _needed(report: Report, whole: list[Section]) -> set[Equation]:
-    """The results, what the sections shown whole refer to, and the last statement of each name in all these."""
+    """The results, what the sections shown whole refer to, and the last statement of each name in these."""
 
     def family(name: Basic) -> object:
         return name.func if name.is_Function else name
@@ -133,15 +185,19 @@ def _needed(report: Report, whole: list[Section]) -> set[Equation]:
     kept = {answer.equation for answer in report.answers} | {
         p for text in texts for p in text if isinstance(p, Equation)
     }
-    names: set[object] = set()
-    for equation in reversed(equations_in(report.sections)):
-        name = family(equation.lhs) if is_name(equation.lhs) else None
-        if equation in kept or equation in shown or (name in names and equation.defines):
-            kept.add(equation)
-            sides = [step.rhs for step in equation.steps[0 if equation in shown else -equation.forms :]]
-            used = {family(own) for side in (equation.lhs, *sides) for own in names_in(plain(side))}
-            names = names if equation.is_example else (names | used) - {name}
-    return kept
+    equations = [equation for equation in equations_in(report.sections) if not equation.is_example]
+    stating = {family(e.lhs): e for e in equations if e.defines and is_name(e.lhs)}
+    stating |= {family(a.equation.lhs): a.equation for a in report.answers if is_name(a.equation.lhs)}
+    pending = [equation for equation in equations if equation in kept or equation in shown]
+    for equation in pending:
+        sides = [step.rhs for step in equation.steps[0 if equation in shown else -equation.forms :]]
+        used = {
+            family(name)
+            for side in (*sides, *[equation.lhs] * (not is_name(equation.lhs)))
+            for name in names_in(plain(side))
+        }
+        pending += [stating[name] for name in used if name in stating and stating[name] not in pending]
+    return set(pending)
 
 
 def _collapsed(equation: Equation) -> Equation:

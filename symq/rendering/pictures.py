@@ -8,11 +8,17 @@ from itertools import cycle
 from sympy import Basic
 
 from symq.core.document import Plot, Prose
-from symq.rendering.diagram_layout import whole_ticks
+from symq.rendering.diagram_layout import is_discrete
 from symq.rendering.latex_signs import to_latex
 from symq.rendering.text_signs import prose_text
 
-_SETTINGS = {"svg.hashsalt": "symq", "text.parse_math": True, "text.usetex": False, "mathtext.fontset": "cm"}
+_SETTINGS = {
+    "svg.hashsalt": "symq",
+    "text.parse_math": True,
+    "text.usetex": False,
+    "mathtext.fontset": "cm",
+    "font.size": 12,
+}
 
 
 def _label(text: Prose) -> str:
@@ -47,8 +53,8 @@ def picture(plot: Plot, format: str) -> bytes:
             style = {"line": dashes, "bars": "o", "marks": "x"}[curve.style]
             handles.append(axes.errorbar(xs, ys, curve.errors or None, fmt=style, color=f"C{at}", capsize=3))
         axes.set(xlabel=_label(plot.x_label), ylabel=_label(plot.y_label))
-        if ticks := whole_ticks(plot):
-            axes.set_xticks(ticks)
+        if is_discrete(plot):
+            axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
         if plot.is_positive:
             axes.set_ylim(bottom=0)
         axes.grid(alpha=0.25)

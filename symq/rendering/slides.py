@@ -9,10 +9,10 @@ from symq.rendering.latex_lines import LINE_WIDTH
 from symq.rendering.view import View
 from symq.rendering.widths import height, width
 
-_ROOM = 19.5
+_ROOM = 22.5
 _LINE, _GAP = 1.2, 0.6
 _LETTERS_A_LINE = 88
-_FIGURES = {"diagram": 7.5, "network": 13.0, "plot": 18.0}
+_HEIGHTS = {"heading": 2.2, "diagram": 7.0, "network": 13.0, "plot": 20.0}
 _TABLE_ROWS = 11
 
 
@@ -24,18 +24,28 @@ class SlidesWriter(LatexWriter):
 
 def frames_of(part: View, title: str) -> list[View]:
     """Each frame has a title and blocks; each block, or row of an equation, has the overlay at which it appears."""
-    groups = [(section["title"] or title, section["blocks"]) for section in part["sections"]]
+    groups: list[tuple[str, list[View]]] = []
+    for section in part["sections"]:
+        if section["title"] or not groups:
+            groups.append((section["title"], []))
+        groups[-1][1].extend(section["blocks"])
     if summary := part["summary"]:
         preface = [{"kind": "paragraph", "text": summary["preface"]}] * bool(summary["preface"])
-        groups.append((title if summary["is_alone"] else "Summary", [*preface, {**summary, "kind": "summary"}]))
-    frames = []
+        groups.append(("" if summary["is_alone"] else "Summary", [*preface, {**summary, "kind": "summary"}]))
+    frames: list[View] = []
     for heading, blocks in groups:
         pages = _packed([piece for block in blocks for piece in _pieces(block)])
-        frames += [
-            {"title": heading + f" ({at}/{len(pages)})" * (len(pages) > 1), "blocks": _with_overlays(page)}
-            for at, page in enumerate(pages, start=1)
-        ]
-    return frames
+        # A short section joins the frame before it.
+        joining = [*[{"kind": "heading", "text": heading}] * bool(heading), *pages[0]]
+        is_short = not pages[1:] and pages[0][-1]["kind"] != "summary"
+        if frames and is_short and sum(map(_height, frames[-1]["blocks"] + joining)) < 0.95 * _ROOM:
+            frames[-1]["blocks"] += joining
+        else:
+            frames += [
+                {"title": (heading or title) + f" ({at}/{len(pages)})" * (len(pages) > 1), "blocks": page}
+                for at, page in enumerate(pages, start=1)
+            ]
+    return [frame | {"blocks": _with_overlays(frame["blocks"])} for frame in frames]
 
 
 def _letters(latex: str) -> int:
@@ -44,7 +54,7 @@ def _letters(latex: str) -> int:
 
 def _row_height(row: View, left: float) -> float:
     if "formula" in row:
-        return max(height(row["formula"]), _LINE * math.ceil(_letters(row["description"]) / 22)) + _GAP
+        return max(height(row["formula"]), _LINE * math.ceil(_letters(row["description"]) / 26)) + _GAP
     reason = 0 if row["reason"] is None else 0.4 * _letters(row["reason"]) + 5
     drops = left + width(row["right"]) + reason > LINE_WIDTH
     return max(height(row["left"]), height(row["right"])) + 0.4 + _LINE * drops
@@ -62,7 +72,7 @@ def _height(block: View) -> float:
         return _LINE * math.ceil(_letters(block["text"]) / _LETTERS_A_LINE) + _GAP
     if "rows" in block:
         return sum(_row_heights(block)) + (3 if block["kind"] == "table" else 1)
-    return _FIGURES[block["kind"]]
+    return _HEIGHTS[block["kind"]]
 
 
 def _pieces(block: View) -> Iterator[View]:
@@ -88,8 +98,9 @@ def _packed(blocks: list[View]) -> list[list[View]]:
     """On as few frames as will do, as evenly as can be. A paragraph stays with what it leads up to."""
     runs: list[list[View]] = []
     for block in blocks:
-        leads = runs and runs[-1][-1]["kind"] == "paragraph" and block["kind"] != "paragraph"
-        if leads and sum(map(_height, [*runs[-1], block])) < 1.15 * _ROOM:
+        before = runs[-1][-1]["kind"] if runs else None
+        share = 0 if block["kind"] == "paragraph" else 1.1 if before == "paragraph" else 0.55
+        if runs and sum(map(_height, [*runs[-1], block])) < share * _ROOM:
             runs[-1].append(block)
         else:
             runs.append([block])

@@ -23,6 +23,7 @@ from symq.models.network import Network, Station
 
 _GORDON_NEWELL = "the Gordon–Newell theorem"
 _MOST_SERVERS_WRITTEN_OUT = 4
+_LONGEST_WRITTEN_OUT, _LONGEST_BESIDE_NUMBER = 110, 50
 _MOST_TERMS_WRITTEN_OUT = 15
 _MOST_ROWS = 12
 _G = symbols.sequence("G")
@@ -132,9 +133,15 @@ def _written_out(work: Work[Network], line: Chain) -> Equation:
         for part in opened.atoms(Coefficient):
             body, z, order = part.args
             polynomials[part] = sp.expand(body.doit().diff(z, order).subs(z, 0) / sp.factorial(order))
-        if size(value := opened.xreplace(polynomials)) < 150:
+        value = opened.xreplace(polynomials)
+        number = substitute(work.scope.unfold(value), work.model.fixed)
+        is_short = size(value) < (_LONGEST_BESIDE_NUMBER if number.is_Rational else _LONGEST_WRITTEN_OUT)
+        if is_short or number.is_Rational:
             work.assume(sp.Eq(work.model.population, population))
+        if is_short:
             line.attempt(value, "multiplying out")
+        if number.is_Rational:
+            line.attempt(number, "with the values of the demands")
     line.equation.boxed = True
     return line.equation
 

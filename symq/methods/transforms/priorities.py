@@ -52,9 +52,10 @@ def residual(work: Work, last: int) -> Symbol:
     _free(work, last)
     is_preemptive = model.discipline == "PP"
     work.section("The services under way")
-    whose = prose(" of the classes up to {}", last) if is_preemptive else ""
+    whose = prose(" of class {}{}", last, " and above" * (last > 1)) if is_preemptive else ""
     work.say(
-        "An arrival is likelier to fall into a long service. On average the services{} that have begun still need",
+        "{}On average the services{} that have begun still need",
+        "An arrival is likelier to fall into a long service. " * (last == 1 or not is_preemptive),
         whose,
     )
     line = work.chain(work.name(f"R_{last}" if is_preemptive else "R"))

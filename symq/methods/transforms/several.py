@@ -8,7 +8,6 @@ from symq.core.display import Ratio, factors, terms
 from symq.core.document import Equation, prose
 from symq.core.expressions import ranged
 from symq.core.work import Work, derived
-from symq.methods.finishing import conclude
 from symq.methods.opening import counter
 from symq.methods.times import variability
 from symq.methods.transforms.load import arrival_rate, mean_service, stable_load
@@ -77,7 +76,7 @@ def approximate_wait(work: Work) -> Equation:
     line = work.chain(work.shared("W_q", make=symbols.positive)).cite(
         factors(Ratio(spread, 2), base), theorem, relation="≈"
     )
-    return conclude(work, line, False, room=0)
+    return line.result()
 
 
 @derived
@@ -90,4 +89,4 @@ def wait_bound(work: Work) -> Equation:
         factors(arrival_rate(work), terms(model.arrival.role.variance, model.service.role.variance)),
         factors(2, 1 - rho),
     )
-    return conclude(work, work.chain(work.name("W_max")).cite(bound, "Kingman's bound"), False, room=0)
+    return work.chain(work.name("W_max")).cite(bound, "Kingman's bound").result()
