@@ -126,3 +126,27 @@ def test_no_own_report_has_a_wrong_line(line, run):
     assert [
         (claim.latex[:70], claim.message) for claim in symq.check_file("r.tex").claims if claim.verdict == "wrong"
     ] == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"# M/G/1 with vacations" "\n\n" r"$L = \rho + \lambda (1/\nu + \frac{\lambda E[S^2]}{2(1-\rho)})$, $\nu = 3$",
+        r"# M/M/1" "\n\nCustomers come in batches of two.\n\n" r"$L = \frac{3 \lambda}{\mu - 2 \lambda}$",
+        r"# M/G/1"
+        "\n\n"
+        r"$\lambda = 0.2$, $a = 2$, $b = 4$, $\rho = \lambda (a+b)/2 = 0.6$, $\pi_0 = 1 - \rho = 0.4$",
+        r"# Erlang A" "\n\n" r"$\lambda = 2$, $\mu = 6$, $\theta = 9$, $b = \lambda/\theta = 2/9$, $\lambda/\mu = 1/3$",
+        r"# Balking" "\n\n" r"$\lambda = 10$, $\mu = 8$, $\pi_0 = 0.30151$",
+        r"# M/D/1/K" "\n\n" r"$\lambda = 12$, $\mu = 3$, $K = 4$, $\pi_0 = 1/(1 + 4 \cdot 139344)$",
+    ],
+)
+def test_what_the_model_does_not_cover_is_not_called_wrong(text, tmp_path):
+    (path := tmp_path / "notes.md").write_text(text)
+    assert [claim.message for claim in symq.check_file(path).claims if claim.verdict == "wrong"] == []
+
+
+def test_lambert_w_is_no_wait():
+    right, slip = (rf"\beta = -\rho W_0(-e^{{{power}/\rho}}/\rho)" for power in (-1, -2))
+    assert symq.check(right, model="D/M/1").verdict in ("proved", "agrees")
+    assert symq.check(slip, model="D/M/1").verdict == "wrong"

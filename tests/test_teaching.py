@@ -101,3 +101,16 @@ def test_the_hook_stops_only_a_slip(run):
     Path("prose.md").write_text("No formula here.")
     Path("slip.md").write_text("# M/M/1\n\n$L = \\rho/(1+\\rho)$")
     assert (run(f"{hook} prose.md").exit_code, run(f"{hook} prose.md slip.md").exit_code) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    "model",
+    ["erlang-a", "D/M/1", "G/G/1", "M/G/1/PNP", "M/D/c", "M/G/1 --service uniform(a,b)", "M/M/1 --batch 2"],
+)
+def test_no_solution_is_called_wrong(model, run):
+    assert run(f"exercises {model} -n 1 -o s.tex").exit_code == 0
+    assert " 0 wrong" in run("check s-solutions.tex").stdout
+
+
+def test_a_sheet_names_what_no_numbers_can_mend(run):
+    assert "give the distribution" in run("exercises G/M/1").stderr

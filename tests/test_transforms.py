@@ -313,3 +313,8 @@ def test_littles_law():
 def test_bad_laws_get_one_message(run, line, cause):
     result = run(line)
     assert result.exit_code == 2 and cause in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_a_line_that_puts_in_an_approximation_is_one():
+    lines = [step.latex for step in symq.model("G/G/1").derive("L").steps if "c_a^2 + c_s^2" in step.latex]
+    assert len(lines) == 3 and all(r"\approx" in line for line in lines)

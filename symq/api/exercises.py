@@ -1,5 +1,6 @@
 """Seeded problem sheets with tidy numbers, and their worked solutions."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle
@@ -19,10 +20,11 @@ MOST_PROBLEMS = 200
 _ASKED = ("p0", "p_block", "p_wait", "throughput", "L", "Lq", "W", "Wq")
 _DRAWS, _CANDIDATES = 200, 6
 _SIZES = {"c": (2, 3), "K": (3, 4, 5), "N": (3, 4, 5)}
+_SPREADS = (sp.Rational(5, 4), sp.Rational(3, 2), sp.Integer(3))  # A second moment over the square of the mean.
 _SHARES = tuple(sp.Rational(*pair) for pair in ((1, 4), (1, 2), (3, 4), (1, 5), (2, 5)))
 
 
-def _draw(questions: Questions, random: Random) -> Point:
+def _draw(questions: Questions, random: Random, with_fractions: bool) -> Point:
     system, point = questions.system, Point()
     known = questions.values([])
     for name, symbol in system.parameters.items():
@@ -32,14 +34,25 @@ def _draw(questions: Questions, random: Random) -> Point:
             role = next((size for size in "cKN" if system.parameters.get(size) == symbol), "c")
             point[symbol.name] = sp.Integer(random.choice(_SIZES[role]))
         elif name.startswith("ES2"):
-            point[name] = point[name.replace("ES2", "ES")] ** 2 * random.choice(
-                (sp.Rational(5, 4), sp.Rational(3, 2), 3)
-            )
+            point[name] = point[name.replace("ES2", "ES")] ** 2 * random.choice(_SPREADS)
+        elif name == "EA2" and "lambda" in point:
+            point[name] = random.choice(_SPREADS) / point["lambda"] ** 2
         elif name.startswith("ES"):
             point[name] = sp.Rational(1, random.choice((2, 4, 5, 10)))
         else:
-            point[symbol.name] = random.choice(_SHARES) if name[0] in "pq" else sp.Integer(random.randint(1, 12))
+            is_fraction = name[0] in "pq" or (with_fractions and random.random() < 0.5)
+            point[symbol.name] = random.choice(_SHARES) if is_fraction else sp.Integer(random.randint(1, 12))
     return point
+
+
+def _is_ordinary(questions: Questions, point: Point, numbers: Sequence[Expr]) -> bool:
+    """No extreme answer, no rates that coincide, and no size that another makes idle."""
+    parameters = questions.system.parameters
+    rates = [value for name, value in point.items() if name in ("lambda", "mu")]
+    symbols = dict.fromkeys(parameters[size] for size in "cKN" if size in parameters)
+    sizes = [point[symbol.name] for symbol in symbols if symbol.name in point]
+    is_moderate = all(number == 0 or 0.01 <= number <= 20 for number in numbers)
+    return is_moderate and len(set(rates)) == len(rates) and sizes == sorted(set(sizes))
 
 
 def _untidiness(numbers: Sequence[Expr]) -> int:
@@ -49,22 +62,22 @@ def _untidiness(numbers: Sequence[Expr]) -> int:
 def _numbers(questions: Questions, names: list[str], random: Random, taken: list[Point]) -> Point:
     """Of a few draws that make an ordinary problem, the one with the shortest answers."""
     found: list[tuple[int, Point]] = []
-    refusal: SymqError = NoAnswer(f"symq finds no further tidy numbers for {questions.system.name}.")
-    for _ in range(_DRAWS):
+    refusals: Counter[str] = Counter()
+    for draw in range(_DRAWS):
         try:
-            point = _draw(questions, random)
+            point = _draw(questions, random, with_fractions=2 * draw >= _DRAWS)
             numbers = [value for _, value in questions.evaluate(names, questions.values(point.items()), 15)]
         except SymqError as error:
-            refusal = error if not found and not taken else refusal
+            refusals[str(error)] += 1
             continue
-        rates = [value for name, value in point.items() if name in ("lambda", "mu")]
-        is_ordinary = all(number == 0 or 0.01 <= number <= 20 for number in numbers) and len(set(rates)) == len(rates)
-        if is_ordinary and point not in taken:
+        if _is_ordinary(questions, point, numbers) and point not in taken:
             found.append((_untidiness(numbers), point))
         if len(found) == _CANDIDATES or (found and not point):
             break
+    if refusals.total() == _DRAWS:
+        raise NoAnswer(refusals.most_common(1)[0][0])  # The cause that does not depend on the numbers drawn.
     if not found:
-        raise refusal
+        raise NoAnswer(f"symq finds no further tidy numbers for {questions.system.name}.")
     return min(found, key=lambda pair: pair[0])[1]
 
 
@@ -102,7 +115,8 @@ def exercises(models: Sequence[Questions], count: int, seed: int, title: str = "
         if not offered:
             raise NoAnswer(f"Problems ask for measures of the steady state, and {system.name} has none.")
         names = sorted(random.sample(offered, min(3, len(offered))), key=_ASKED.index)
-        point = _numbers(questions, names, random, taken[questions])
+        watched = [name for name in offered if name in (*names, "p0")]  # A system that is never empty is overloaded.
+        point = _numbers(questions, watched, random, taken[questions])
         taken[questions].append(point)
         answers, lines = _solution(questions, names, point)
         heading = prose("Problem {}. {}", number, system.title)

@@ -29,6 +29,7 @@ from symq.rendering.text_signs import to_text
 _LAWS_IN_TIME = ("p_()", "P_()", "pi_()")
 _OPERATORS = (sp.Sum, sp.Product, sp.Integral, sp.Limit, DerivativeAt)
 _LIMIT = re.compile(r"[cKNsm] ?(?:→|\\to|\\rightarrow)|\b(?:large|small|heavy traffic|light traffic|asymptotic)")
+_LARGE = 10**5
 _GLOSSES = {
     "time in the system": r"time in (?:the )?system|response|sojourn|total time|spen[dt]",
     "number in the system": r"number (?:of \w+ )?in (?:the )?system|queue length|system size",
@@ -181,6 +182,8 @@ def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: i
         and abs(failed.verdict.values[0] - failed.verdict.values[1]) < abs(failed.verdict.values[0]) / 50
     ):
         return Blame("it is an approximation, within 2%")
+    if _may_be_rounded(failed):
+        return Blame("its sides differ by no more than the rounding of a large whole number")
     if relation not in ("=", "≈"):
         return Blame(None if context.trust == FIRM or not meanings else "the model is not certain")
     if others_in := [
@@ -218,6 +221,15 @@ def blame(context: Context, chain: Chain, tried: list[Trial], best: Trial, at: i
     return Blame(doubt, found)
 
 
+def _may_be_rounded(failed: Outcome) -> bool:
+    """139344 may stand for 139343.7."""
+    if not (failed.at_values and failed.verdict) or all(is_numeric(side) for side in failed.sides):
+        return False
+    left, right = failed.verdict.values
+    numbers = sp.Tuple(*failed.sides).atoms(sp.Rational)
+    return any(max(abs(own.p), own.q) >= _LARGE for own in numbers) and abs(left - right) < abs(left) / _LARGE
+
+
 def _doubt_of_claim(context: Context, reading: Reading, failed: Outcome, found: Mend | None) -> str | None:
     is_telling = bool(found and found.is_telling)
     if _LIMIT.search(re.split(r"[.;]\s", context.before)[-1][-120:]) and not is_telling:
@@ -238,6 +250,16 @@ def _doubt_of_claim(context: Context, reading: Reading, failed: Outcome, found: 
         if not (is_glossed and is_head) and not (is_telling and (not is_head or size(failed.sides[1]) >= 6)):
             return f"it fails if {to_text(use)} is {meaning.words}, but that is only a guess; --let can say"
     scope, (lhs, rhs) = reading.kernel.scope, failed.sides
+    meanings = reading.meanings_in(lhs, rhs)
+    if not failed.at_values and any(own.kind == "defined" and is_numeric(own.expr) for own in meanings):
+        return "it rests on values that symq cannot relate to the model; --let can say"
+    if failed.at_values and reading.world.rests_on_an_example(scope.reached([lhs, rhs])):
+        return "its numbers depend on rates or a distribution that the model leaves general"
+    direct = [reading.chosen.get(use) for use in names_of(lhs, rhs)]
+    if not is_telling and any(
+        own.kind in ("parameter", "load") and not own.is_sure and own not in direct for own in meanings
+    ):
+        return "it is not certain what the letters in its definitions mean; --let can say"
     loose = [
         m.expr for m in reading.meanings_in(rhs) if m.kind == "variable" and m.expr not in scope.parameters_of(lhs)
     ]

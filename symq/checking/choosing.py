@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from symq.algebra.forms import size
 from symq.checking.chains import trials
 from symq.checking.context import DOUBTFUL, FIRM, GUESSED, Context
-from symq.checking.mentions import Mention, mentions_in, names_a_variant
+from symq.checking.mentions import Mention, adds_a_feature, mentions_in, names_a_variant
 from symq.checking.notation import is_known_quantity
 from symq.checking.sections import Section
 from symq.checking.worlds import World, given_world, world_of
@@ -47,16 +47,15 @@ class ModelChoice:
         context.worlds, context.trust, context.origin = named.worlds or [world_of(None)], named.trust, origin
         self._last, self._is_open, self.is_stated = named, named.trust < FIRM, named.is_stated
 
-    def _name(self, mentions: list[Mention], is_variant: bool) -> None:
+    def _name(self, mentions: list[Mention], text: str) -> None:
         worlds = list(dict.fromkeys(mention.world for mention in mentions if mention.world))
         if not self.context.used & set("cCsRr"):
             worlds = [world_of(world.name, servers=1) if world.name == "machine-repair" else world for world in worlds]
-        is_plain = (
-            len(worlds) == 1
-            and all(mention.world for mention in mentions)
-            and not (is_variant and "/" in (worlds[0].name or ""))
-        )
-        trust = GUESSED if not all(mention.world for mention in mentions) else FIRM if is_plain else DOUBTFUL
+        is_kendall = bool(worlds) and "/" in (worlds[0].name or "")
+        if not all(mention.world for mention in mentions) or (is_kendall and adds_a_feature(text)):
+            trust = GUESSED
+        else:
+            trust = FIRM if len(worlds) == 1 and not (is_kendall and names_a_variant(text)) else DOUBTFUL
         self._stack.append(_Named(worlds, trust, self.context.level))
         self._take(self._stack[-1])
         self._is_open = not worlds
@@ -73,12 +72,13 @@ class ModelChoice:
             return
         self._stack = [named for named in self._stack if named.level < section.level]
         if mentions := mentions_in(section.title, True):
-            self._name(mentions, names_a_variant(section.title))
+            self._name(mentions, section.title)
         elif self._stack:
             named = self._stack[-1]
             # The title of a whole document says less about a section than a heading above it does.
             is_loose = (names_a_variant(section.title) or named.level <= 0) and not named.is_stated
-            self._take(replace(named, trust=min(named.trust, DOUBTFUL)) if is_loose else named)
+            most = GUESSED if adds_a_feature(section.title) else DOUBTFUL
+            self._take(replace(named, trust=min(named.trust, most)) if is_loose else named)
         elif self._last:
             is_variant = names_a_variant(section.title)
             self._take(
@@ -108,11 +108,12 @@ class ModelChoice:
                         for entry in [e for e in self._stack if e.level >= context.level][:1]
                         for world in entry.worlds
                     ]
-                    self._name(named, names_a_variant(sentence))
+                    self._name(named, sentence)
                     is_label = len(re.findall(r"[^\s|&:-]+", sentence)) == 1  # As the first cell of a row is.
                     context.worlds = list(dict.fromkeys(context.worlds + heading * (not is_label)))
             elif names_a_variant(sentence) and "/" in (context.worlds[0].name or ""):
-                context.trust, self._is_open = min(context.trust, DOUBTFUL), False
+                most = GUESSED if adds_a_feature(sentence) else DOUBTFUL
+                context.trust, self._is_open = min(context.trust, most), False
 
     def before_formula(self) -> None:
         context = self.context

@@ -10,7 +10,7 @@ from symq.checking import messages
 from symq.checking.chains import Blame, Trial, blame, trials
 from symq.checking.context import FIRM, GUESSED, Context, Stated, entry_of
 from symq.checking.links import Outcome, is_determined, value_facts
-from symq.checking.notation import VARIABLES, is_known_quantity
+from symq.checking.notation import VARIABLES, Meaning, is_known_quantity
 from symq.checking.readings import Reading, readings
 from symq.checking.rounding import is_result
 from symq.checking.stated_rates import RATES, add_rate
@@ -119,6 +119,7 @@ class Judge:
             and kinds
             and kinds <= {"parameter", "load"} | ({"defined"} if self._is_load(head) else set())
             and not is_numeric(head)
+            and not (number > 1 and self._is_renamed(meanings))
         ):
             return self._value(reading, number)
         if stated is None:
@@ -147,6 +148,12 @@ class Judge:
             self._define(stated)
             self._mark(0, "definition", f"it defines {to_text(stated.head)}")
         return 1
+
+    def _is_renamed(self, meanings: list[Meaning]) -> bool:
+        """b = λ/θ = 2/9 gives b a meaning of its own, not a value to what b often means."""
+        head = self.chain.sides[0]
+        is_guess = head.is_Symbol and all(own.kind == "parameter" and not own.is_sure for own in meanings)
+        return is_guess and self._search(range(1))[1].outcomes[0].status == "differs"
 
     def _is_load(self, head: Basic) -> bool:
         return (

@@ -34,9 +34,10 @@ _HEADINGS = {
     r"poisson.{0,2}pro[cz]|process\w* de poisson": "poisson",
     r"network|tandem|jackson|priorit|little": None,
 }
+_FEATURES = r"vacation|batch|bulk|retrial|break ?down|feedback|set-?up (?:time|cost)|heterogen|reneg|impatien|abandon"
 _VARIANT = re.compile(
-    r"balk|reneg|impatien|abandon|discourag|priorit|vacation|batch|bulk|retrial|break ?down|feedback|network|tandem|"
-    r"set-?up|heterogen|state.dependent|threshold|given that|conditional|non-?empty|approximat",
+    rf"{_FEATURES}|balk|discourag|priorit|network|tandem|set-?up|state.dependent|threshold|given that|conditional|"
+    r"non-?empty|approximat",
     re.IGNORECASE,
 )
 _IN_PASSING = re.compile(
@@ -104,6 +105,11 @@ def mentions_in(text: str, is_heading: bool) -> list[Mention]:
 
 def names_a_variant(text: str) -> bool:
     return bool(_VARIANT.search(text))
+
+
+def adds_a_feature(text: str) -> bool:
+    """Whether it is about something that Kendall notation does not show, as "M/G/1 with vacations" is."""
+    return bool(re.search(_FEATURES, text, re.IGNORECASE))
 
 
 def may_change_values(text: str) -> bool:

@@ -146,6 +146,7 @@ _TIME_LAWS = _table(
 )
 _EVENT = re.compile(r"P\[(.+?)(<=|>=|<|>|=)\]\(\)")
 _MOMENT = re.compile(r"(E|Var)\[([^\^ ]+)(?:\^(\d+))?\]")
+_CLASS_MOMENT = re.compile(r"E\[[SB]_(\d)(?:\^(2))?\]")
 _GENERATING = re.compile(r"E\[(exp|power) (.+)\]\(\)")
 VARIABLES = {"n": True, "k": True, "j": True, "i": True, "m": True, "l": True} | dict.fromkeys("zstxhu", False)
 _x, _y = sp.Dummy(real=True), sp.Dummy(real=True)
@@ -225,6 +226,9 @@ def _makers(world: World, key: str, uses: list[Basic], others: set[str]) -> Iter
         yield lambda: variable(key, VARIABLES[key])
     if key == "pi":
         yield lambda: Meaning(sp.pi, "the number π", "parameter", False)
+    if (of_class := _CLASS_MOMENT.fullmatch(key)) and world.system:
+        text = f"ES{of_class[2] or ''}_{of_class[1]}"
+        yield from [partial(scalar, world, text, True)] * (text in world.system.parameters)
     if (moment := _MOMENT.fullmatch(key)) and key not in _SURE:
         for kind in _RANDOM.get(moment[2], ()):
             yield partial(_moment, world, kind, moment[1], int(moment[3] or 1), moment[2] in _SURE_RANDOM)

@@ -1,6 +1,6 @@
 """A model as the checker sees it: its parameters and quantities by name, each derived when it is first needed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from functools import lru_cache
 from random import Random
@@ -63,6 +63,7 @@ class World:
         self.definitions: dict[Any, Basic] = {}
         self.conditions: dict[Any, Facts] = {}
         self.stand_ins: dict[Any, Any] = {}
+        self._examples: set[Any] = set()  # What two moments do not determine.
         self._placeholders: dict[tuple[str, int | None], Any] = {}
         self.service: Law | None = getattr(system, "service", None)
         for law in filter(None, (getattr(system, role, None) for role in ("service", "arrival", "vacation"))):
@@ -103,6 +104,13 @@ class World:
             / (sp.gamma(1 / spread) * (mean * spread) ** (1 / spread))
         )
         self.definitions[symbols.function(f"f_{role.letter}")] = sp.Lambda(t, density)
+        self._examples |= {symbols.function(f"{role.transform}^*"), symbols.function(f"f_{role.letter}")}
+        self._examples |= {role.moment(order) for order in range(3, MOST_MOMENTS + 1)}
+
+    def rests_on_an_example(self, keys: Collection[Any]) -> bool:
+        """Whether these names have their values only because an example stands in for something general."""
+        meanings = [self.definitions[key] for key in keys if key in self.definitions]
+        return not self._examples.isdisjoint(keys) or any(own.has(*self.stand_ins) for own in meanings)
 
     def quantity(self, name: str, order: int | None = None) -> Any:
         """A name for the quantity; a function, if it has arguments. Raises NoAnswer if the model has none."""

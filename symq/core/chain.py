@@ -70,7 +70,16 @@ class Chain:
         """A step of algebra, with any relation. One that would change nothing is left out."""
         if self.equation.steps and rhs == self.last:
             return self
-        return self._add(rhs, reason, self._work.check(self.last, rhs, self.equation.where, relation), relation)
+        status = self._work.check(self.last, rhs, self.equation.where, relation)
+        is_approximate = relation == "=" and self._approximations(self.last) - self._approximations(rhs)
+        return self._add(rhs, reason, status, "≈" if is_approximate else relation)
+
+    def _approximations(self, expr: Basic) -> set[Basic]:
+        """The names in an expression whose formulas are only approximate. Putting one in makes a step so."""
+        origins = self._work.origins
+        return {
+            key for key in self._work.scope.reached([plain(expr)]) if key in origins and origins[key].relation == "≈"
+        }
 
     def attempt(self, rhs: Basic, reason: Reason) -> bool:
         """A step that the derivation can do without. It is left out if the kernel can decide nothing."""

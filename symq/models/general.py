@@ -121,7 +121,11 @@ def from_kendall(queue: kendall.Kendall, options: Mapping[str, object]) -> Syste
     sizes, services = sizes_of(queue), _services(queue, options["service"], options["classes"])
     model = GeneralQueue(
         name=queue.name,
-        title=title_of(queue),
+        title=prose(
+            "{}{}",
+            title_of(queue),
+            " with batch arrivals" * bool(batch) + " with vacations" * bool(options["vacation"]),
+        ),
         story=(),
         parameters={},
         fixed=sizes.fixed,

@@ -12,6 +12,8 @@ def decimal(number: Expr, digits: int = SHOWN_DIGITS) -> tuple[str, int]:
         return str(number), 0
     if number.is_Rational and 10**12 % number.q == 0 and len(str(number.p)) <= 12 and number > 1e-4:
         digits = max(digits, 12)  # A value that the user typed is shown whole.
+    if digits == SHOWN_DIGITS and 10 ** (digits - 1) <= number < 10**10:
+        digits = len(str(int(number))) + 1  # Without its decimal point, a rounded number would pass for a whole one.
     text = mpmath.libmp.to_str(Float(number, digits + 5)._mpf_, digits, min_fixed=-5, max_fixed=max(digits, 10))
     mantissa, _, exponent = text.partition("e")
     return mantissa.removesuffix(".0"), int(exponent or 0)

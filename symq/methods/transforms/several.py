@@ -67,6 +67,7 @@ def markovian_wait(work: Work) -> Expr:
 def approximate_wait(work: Work) -> Equation:
     rho, spread, is_single = stable_load(work), _variabilities(work), work.model.servers == 1
     base = factors(rho / (1 - rho), mean_service(work)) if is_single else markovian_wait(work)
+    work.abbreviations.extend(name for name in spread.args if name.is_Symbol)
     work.section("The mean wait")
     work.say(
         "No exact formula is known. The approximation scales the wait of the Markovian queue by the mean of the two "

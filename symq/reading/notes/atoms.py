@@ -44,6 +44,7 @@ _SCALARS = ("lambda", "mu", "rho", "n", "c", "s", "k", "j", "i", "m", "K", "z", 
 _INDEX = re.compile(r"[nkji]|.*[-+].*|\d[nkji]")
 _SEQUENCE_INDEX = re.compile(r"\d+|[mlKNMr]")
 _SHIFTED_INDEX = re.compile(r"[nkjimKNcs](?:[-+]\d)?|\d+")
+_LAMBERT = re.compile(r"-.*(?:e\^|exp)")  # W(−x e^(−x)) is Lambert's function, not a wait times a bracket.
 
 
 def atom(parser: Parser, rest: Rest) -> Expr:
@@ -281,7 +282,9 @@ def _named(parser: Parser, token: Item, rest: Rest) -> Expr:
     index = parser.value(below, token) if is_index else None
     key = stem + ("_" + label if below and not is_index else "") + "^*" * star
     group = rest[0] if rest and isinstance(rest[0], Group) and rest[0].text == "(" else None
-    if group and _is_call(parser, key, stem, is_index, bool(star or order), group):
+    if group and key in ("W", "W_0") and _LAMBERT.match(spelled(group.items)):
+        value = sp.LambertW(parser.value([rest.popleft()]), evaluate=False)
+    elif group and _is_call(parser, key, stem, is_index, bool(star or order), group):
         arguments = _arguments(parser, rest.popleft())  # type: ignore[arg-type]
         value = _call(key, index, arguments, order)
     elif order and index is not None and stem in _LAWS:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from symq.reading.names import GREEK
 from symq.reading.notes.macros import Lexeme, take_argument
-from symq.reading.notes.vocabulary import DROPPING, IGNORED, SECONDS, TEXTS, TOKENS, TRANSPARENT, WORDS
+from symq.reading.notes.vocabulary import DROPPING, IGNORED, OPERATORS, SECONDS, TEXTS, TOKENS, TRANSPARENT, WORDS
 from symq.reading.numerals import exact_value
 
 _NUMBER = re.compile(
@@ -287,7 +287,7 @@ class _Lexer:
             and not is_unit
             and re.search(r"[_^=+(]|^[A-Za-z]{2}$|^\d", word)
             and not self._is_script()
-            and word not in WORDS
+            and word not in (*WORDS, *OPERATORS)
         ):
             self._push(*inner)
         else:

@@ -88,6 +88,10 @@ def _close(outer: Items, opener: Token, inner: Items, closer: Token) -> None:
     while opener.kind == "begin" and outer and outer[-1].kind == "space":
         outer.pop()
     before, kind = outer[-1] if outer else None, opener.text
+    is_box = next((item.kind for item in reversed(outer) if item.kind != "space"), "") in ("&", "gap", "row")
+    if is_box and kind == "{" and _open_brackets(inner):
+        outer += inner  # A box around one row of a broken line may hold half a pair of brackets.
+        return
     if opener.kind == "begin":
         if is_a(before, "open", r"\{"):
             kind = "cases"
@@ -101,7 +105,11 @@ def _close(outer: Items, opener: Token, inner: Items, closer: Token) -> None:
 
 
 def is_balanced(items: Items) -> bool:
-    return sum((item.kind == "open") - (item.kind == "close") for item in items) <= 0
+    return _open_brackets(items) <= 0
+
+
+def _open_brackets(items: Items) -> int:
+    return sum((item.kind == "open") - (item.kind == "close") for item in items)
 
 
 def by_brackets(items: "Items | tuple[Item, ...]", depth: int = 0) -> Items:

@@ -45,6 +45,8 @@ _MORE = {
     ("accent", "dot"): r"\dot",
     ("accent", "vector"): r"\vec",
     ("text", "for all"): r"∀ \forall",
+    ("text", "Re"): r"\Re",
+    ("text", "Im"): r"\Im",
     ("text", "and"): r"\land \wedge \&",
     ("text", "or"): r"\lor \vee",
     ("text", "dollars"): r"\$ € £ \euro \pounds",
@@ -84,54 +86,10 @@ TEXTS = _commands(
     shortintertext si unit"""
 )
 # Where letters run together these are words, in any formula.
-WORDS = frozenset(
-    [
-        "and",
-        "or",
-        "if",
-        "for",
-        "when",
-        "where",
-        "with",
-        "then",
-        "so",
-        "thus",
-        "hence",
-        "otherwise",
-        "else",
-        "since",
-        "all",
-        "is",
-        "as",
-        "iff",
-        "per",
-        "of",
-        "the",
-        "by",
-        "we",
-        "have",
-        "gives",
-        "get",
-        "are",
-        "to",
-        "in",
-        "at",
-        "on",
-        "be",
-        "it",
-        "this",
-        "that",
-        "let",
-        "wait",
-        "loss",
-        "block",
-        "busy",
-        "idle",
-        "empty",
-        "delay",
-        "full",
-    ]
-)
+_WORDS = """and or if for when where with then so thus hence otherwise else since all is as iff per of the by we
+have gives get are to in at on be it this that let wait loss block busy idle empty delay full"""
+WORDS = frozenset(_WORDS.split())
+OPERATORS = ("Re", "Im", "Ei", "Li", "tr")  # Set upright, these are not products of two letters.
 SECONDS = {
     unit: seconds
     for seconds, units in {
