@@ -1,5 +1,6 @@
 """Cold runs of commands, as multiples of the time that importing SymPy takes in the same run."""
 
+import compileall
 import os
 import shlex
 import subprocess
@@ -8,6 +9,8 @@ import tempfile
 import time
 from pathlib import Path
 from statistics import median
+
+import symq
 
 REPEATS = 3
 BASELINE = [sys.executable, "-c", "import sympy"]
@@ -26,6 +29,8 @@ def run_once(command: list[str], folder: str) -> tuple[float, float]:
 
 def measure(line: str, files: dict[str, str]) -> tuple[float, float]:
     """The median ratio of a symq command line to the baseline, run in turns, and its peak megabytes."""
+    # As pip does on installing, and has done for SymPy. An editable checkout may have no bytecode yet.
+    compileall.compile_dir(Path(symq.__file__).parent, quiet=1)
     command = [sys.executable, "-m", "symq", *shlex.split(line)]
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():

@@ -122,3 +122,13 @@ def test_brief_keeps_the_results_and_the_names_in_them():
 
 def test_output_is_deterministic():
     assert symq.model("M/M/c/K").derive("L").latex() == symq.model("M/M/c/K").derive("L").latex()
+
+
+@pytest.mark.parametrize(
+    ("values", "rates"),
+    [({"b": 9, "c": 2}, "λ λ λ λ λ λ λ/2 λ/2"), ({"b": 2, "c": 9}, "λ λ λ λ/2 λ/2 λ/2 λ/2 λ/2")],
+)
+def test_a_diagram_orders_thresholds_as_the_derivation_does(values, rates):
+    queue = symq.model("birth-death", birth="lambda if n < b else lambda/2", death="mu*min(n, c)")
+    arrows = next(line for line in queue.derive("p0", **values).render().splitlines() if "→" in line)
+    assert arrows.replace("→", "").split() == rates.split()

@@ -130,7 +130,7 @@ def _link(reading: Reading, lhs: Basic, rhs: Basic, conditions: Facts, relation:
             return Outcome("open", f"{to_text(use)} is not defined; --let can say what it means")
     outcomes = []
     for left, right, own in _branches(lhs, rhs):
-        alternatives = sp.Or.make_args(own[0]) if len(own) == 1 else [sp.And(*own)]
+        alternatives = own[0].args if len(own) == 1 and isinstance(own[0], sp.Or) else [sp.And(*own)]
         for when in alternatives:
             outcomes.append(links.judged(reading, left, right, (*conditions, when), relation))
             if outcomes[-1].status == "differs":

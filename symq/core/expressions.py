@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symq.core.implicit import Implicit
 
+_MOST_COMPARED = 12  # SymPy's Min and Max compare every pair of their arguments.
 _RANGED = (sp.Sum, sp.Product, sp.Integral)
 
 
@@ -70,6 +71,9 @@ def rebuilt(expr: Basic, parts: list[Basic]) -> Basic:
         return ranged(expr.func, *parts)
     if expr.is_Relational and any(part.has(*_RANGED, Implicit, sp.oo) for part in parts):
         return expr.func(*parts, evaluate=False)
+    if expr.func in (sp.Min, sp.Max) and len(parts) > _MOST_COMPARED:
+        is_numeric = all(part.is_Number for part in parts)
+        return (min if expr.func is sp.Min else max)(parts) if is_numeric else expr.func(*parts, evaluate=False)
     # Left alone, SymPy writes these out term by term, however large the whole number in them.
     if expr.func in (sp.lowergamma, sp.uppergamma, sp.hyper, sp.re, sp.besseli) or (
         expr.func in (sp.RisingFactorial, sp.FallingFactorial, sp.gamma, sp.binomial)

@@ -15,7 +15,10 @@ Facts = tuple[Basic, ...]
 
 def conjuncts(*conditions: Basic) -> Facts:
     """The conditions one by one, each once, without those that always hold."""
-    parts = (part for condition in conditions for part in sp.And.make_args(condition))
+    # And.make_args gives a set, whose order changes from run to run.
+    parts = (
+        part for condition in conditions for part in (condition.args if isinstance(condition, sp.And) else [condition])
+    )
     return tuple(dict.fromkeys(part for part in parts if part is not sp.true))
 
 

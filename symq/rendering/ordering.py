@@ -41,6 +41,12 @@ def _unfilled(expr: Basic) -> Basic:
     return plain(expr) if expr.has(Layout) and not isinstance(expr, Cases) else expr
 
 
+@lru_cache(maxsize=8192)
+def _spelled(expr: Basic) -> str:
+    """What breaks ties. SymPy's printer is slow, and a long formula asks for each of its parts many times."""
+    return str(expr)
+
+
 def _name_rank(expr: Basic) -> list[tuple[int, str]]:
     names = [str(part.name) for part in walk(expr) if part.is_Symbol or isinstance(part, AppliedUndef)]
     stems = ((name.partition("_")[0], name) for name in names)
@@ -63,10 +69,10 @@ def _degree(expr: Basic) -> float:
 def _term_key(term: Basic) -> tuple[object, ...]:
     term = _unfilled(term)
     if isinstance(term, AppliedUndef | Opaque) or (term.is_Symbol and term.name[0] in "LW"):
-        return 1, 0, _name_rank(term), str(term)
+        return 1, 0, _name_rank(term), _spelled(term)
     if any(part.is_Pow and part.exp == sp.S.Half and part.base.is_Add for part in sp.Mul.make_args(term)):
-        return 3, 0, [], str(term)
-    return 0 if term.is_Number else 1 if term.has(sp.Sum) else 2, _degree(term), _name_rank(term), str(term)
+        return 3, 0, [], _spelled(term)
+    return 0 if term.is_Number else 1 if term.has(sp.Sum) else 2, _degree(term), _name_rank(term), _spelled(term)
 
 
 def ordered_terms(expr: Basic) -> list[Expr]:
@@ -77,7 +83,7 @@ def ordered_terms(expr: Basic) -> list[Expr]:
         def key(term: Expr) -> tuple[object, ...]:
             bare = _unfilled(term)
             power = max((int(part.exp) for part in bare.atoms(sp.Pow) if part.exp.is_Integer), default=1)
-            return bare.is_Number, is_negative(term), -power, _name_rank(bare), str(bare)
+            return bare.is_Number, is_negative(term), -power, _name_rank(bare), _spelled(bare)
 
         terms = sorted(expr.args, key=key)
     else:
@@ -120,7 +126,13 @@ def _ordered_factors(factors: list[Expr]) -> list[Expr]:
     def key(factor: Expr) -> tuple[object, ...]:
         bare = _unfilled(factor)
         bracket = size(bare.as_base_exp()[0]) if bare.as_base_exp()[0].is_Add else 0
-        return _factor_rank(bare), bracket, _name_rank(bare.base if bare.is_Pow else bare), len(str(bare)), str(bare)
+        return (
+            _factor_rank(bare),
+            bracket,
+            _name_rank(bare.base if bare.is_Pow else bare),
+            len(_spelled(bare)),
+            _spelled(bare),
+        )
 
     return sorted(factors, key=key)
 

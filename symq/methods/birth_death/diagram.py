@@ -1,6 +1,5 @@
 """Which states a rate diagram shows: the first, the last, and those around each change of formula."""
 
-from collections.abc import Mapping
 from functools import cmp_to_key
 from itertools import pairwise
 
@@ -9,15 +8,16 @@ from sympy import Expr, Symbol
 
 from symq.core.document import RateDiagram
 from symq.core.expressions import substitute
-from symq.core.facts import Facts, at_most
-from symq.methods.birth_death.ranges import Span
+from symq.core.facts import at_most
+from symq.core.work import Work
+from symq.methods.birth_death.ranges import Span, is_likely_below
+from symq.models.birth_death import BirthDeath
 
 _MOST_PLACES = 9
 
 
-def rate_diagram(
-    births: list[Span], deaths: list[Span], n: Symbol, fixed: Mapping[Symbol, Expr], facts: Facts
-) -> RateDiagram:
+def rate_diagram(work: Work[BirthDeath], births: list[Span], deaths: list[Span], n: Symbol) -> RateDiagram:
+    fixed = work.model.fixed
     births, deaths = (
         [Span(*(substitute(part, fixed) for part in span)) for span in spans] for spans in (births, deaths)
     )
@@ -29,7 +29,8 @@ def rate_diagram(
         first, second = (side.as_coeff_Add()[1] for side in (left, right))
         if first == 0 or second == 0:
             return -1 if first == 0 else 1
-        return -1 if at_most(first, second + 2, facts) else 1
+        is_below, is_above = at_most(first, second + 2, work.facts), at_most(second, first + 2, work.facts)
+        return -1 if (is_below if is_below != is_above else is_likely_below(work, first, second)) else 1
 
     def rate(spans: list[Span], state: Expr) -> Expr:
         span = next((span for span in spans if compare(state, span.high) <= 0), spans[-1])

@@ -91,7 +91,7 @@ def process(work: Work[BirthDeath]) -> Process:
         if name(n) != spans[0].value:
             work.chain(name(n), over=states if len(spans) == 1 else None).define(as_cases(spans, n), reason)
     work.say("The rate diagram shows these moves.")
-    work.show(rate_diagram(births, deaths, n, model.fixed, work.facts))
+    work.show(rate_diagram(work, births, deaths, n))
     return found
 
 

@@ -29,10 +29,15 @@ def ordered(work: Work[BirthDeath], left: Expr, right: Expr) -> bool:
         return True
     if at_most(right, left, work.facts):
         return False
+    holds = is_likely_below(work, left, right)
+    work.assume(sp.Le(left, right) if holds else sp.Le(right, left))
+    return holds
+
+
+def is_likely_below(work: Work[BirthDeath], left: Expr, right: Expr) -> bool:
+    """By the values, or else by the usual sizes."""
     usual = _usual_sizes(work.model)
-    holds = _gap(right - left, usual | work.values) or _gap(right - left, usual) or 1
-    work.assume(sp.Le(left, right) if holds > 0 else sp.Le(right, left))
-    return bool(holds > 0)
+    return bool((_gap(right - left, usual | work.values) or _gap(right - left, usual) or 1) > 0)
 
 
 def _gap(difference: Expr, values: dict[Symbol, Expr]) -> Value:
