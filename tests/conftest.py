@@ -1,9 +1,12 @@
+import gc
 import shlex
 
 import pytest
 from click.testing import CliRunner
 
 from symq.cli import commands
+
+gc.set_threshold(200_000, 20, 20)  # As the command does: SymPy makes many objects, and few of them form cycles.
 
 
 @pytest.fixture

@@ -137,6 +137,9 @@ def test_no_own_report_has_a_wrong_line(line, run):
         "\n\n"
         r"$\lambda = 0.2$, $a = 2$, $b = 4$, $\rho = \lambda (a+b)/2 = 0.6$, $\pi_0 = 1 - \rho = 0.4$",
         r"# Erlang A" "\n\n" r"$\lambda = 2$, $\mu = 6$, $\theta = 9$, $b = \lambda/\theta = 2/9$, $\lambda/\mu = 1/3$",
+        r"# G/M/1"
+        "\n\n"
+        r"$\sum_{k=0}^\infty q_k \beta^k = \sum_{k=0}^\infty \beta^k \frac{\lambda a^k}{(\lambda + a)^{k+1}}$",
         r"# Balking" "\n\n" r"$\lambda = 10$, $\mu = 8$, $\pi_0 = 0.30151$",
         r"# M/D/1/K" "\n\n" r"$\lambda = 12$, $\mu = 3$, $K = 4$, $\pi_0 = 1/(1 + 4 \cdot 139344)$",
     ],

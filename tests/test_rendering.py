@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from contextlib import suppress
 
 import pytest
@@ -90,7 +93,7 @@ GENERAL |= {
 @needs_tex
 @each(BIRTH_DEATH | GENERAL | SERVICES | GAPS)
 def test_every_report_compiles_and_fits(name, options, values):
-    assert_fits(render(report(name, options, values), "latex"))
+    assert_fits(render(report(name, options, values), "latex"), is_draft=True)
 
 
 @needs_tex
@@ -120,8 +123,14 @@ def test_brief_keeps_the_results_and_the_names_in_them():
     assert "Σ_{n=c}" not in brief
 
 
-def test_output_is_deterministic():
-    assert symq.model("M/M/c/K").derive("L").latex() == symq.model("M/M/c/K").derive("L").latex()
+def test_output_does_not_depend_on_the_order_of_sets():
+    command = [sys.executable, "-m", "symq", "derive", "birth-death", "p_ruin", "passage_up", "p0"]
+    command += ["--birth", "lambda if n < b else lambda/2", "--death", "mu*min(n, c)"]
+    runs = [
+        subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, capture_output=True, check=True)
+        for seed in "123"
+    ]
+    assert len({run.stdout for run in runs}) == 1
 
 
 @pytest.mark.parametrize(

@@ -247,7 +247,8 @@ def _doubt_of_claim(context: Context, reading: Reading, failed: Outcome, found: 
             re.search(pattern, context.before[-160:]) for words, pattern in _GLOSSES.items() if words in meaning.words
         )
         is_head = use == failed.sides[0]
-        if not (is_glossed and is_head) and not (is_telling and (not is_head or size(failed.sides[1]) >= 6)):
+        is_borne_out = found and found.bears_out(use) and (not is_head or size(failed.sides[1]) >= 6)
+        if not (is_glossed and is_head) and not is_borne_out:
             return f"it fails if {to_text(use)} is {meaning.words}, but that is only a guess; --let can say"
     scope, (lhs, rhs) = reading.kernel.scope, failed.sides
     meanings = reading.meanings_in(lhs, rhs)

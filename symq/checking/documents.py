@@ -25,6 +25,7 @@ from symq.reading.notes.trees import Fault
 from symq.reading.source import Refusal
 
 SECONDS_PER_CLAIM = 4
+_PATIENCE = 8  # After so many claims have run out of time, the rest of a document gets one second each.
 _DIRECTIVES = ("model", "let", "set", "assume", "ignore")
 _DOCUMENT = re.compile(
     r"\$|\\\[|\\\(|\\section|\\begin\{(?:equation|align\*?\}|document|gather|eqnarray)|symq:|^#+ |\n\s*\n", re.MULTILINE
@@ -229,7 +230,7 @@ class _Checker:
         return replace(claim, verdict=verdict, message=shown.message, links=tuple(links), **details), shown  # type: ignore[arg-type]
 
     def _judged(self, chain: Chain, is_inline: bool) -> Judgement:
-        seconds = SECONDS_PER_CLAIM if self.timeouts < 2 else 1
+        seconds = SECONDS_PER_CLAIM if self.timeouts < _PATIENCE else 1
         try:
             with time_limit(seconds):
                 return Judge(self.context, chain, is_inline).run()

@@ -33,6 +33,7 @@ class Mend:
     sides: tuple[Basic, Basic]
     advice: str
     reading: Reading
+    failed: Outcome
     weight: int  # 2 for a sign, a limit or a power; 1 for a term or factor of a long formula; else 0.
 
     @property
@@ -44,6 +45,17 @@ class Mend:
     def is_structural(self) -> bool:
         """False for an edit that may be all the difference between two models."""
         return self.weight > 1
+
+    def bears_out(self, use: Basic) -> bool:
+        """Whether it is evidence for a guess at what a name means. It is none if it makes a letter idle."""
+        chosen = self.reading.chosen
+        letters = [own for own in {use, *free_in(sp.Tuple(*self.sides))} if own.is_Symbol and own in chosen]
+        doubled = (
+            (self.sides[0].xreplace({own: 2 * own}), self.sides[1].xreplace({own: 2 * own}))
+            for own in letters
+            if chosen[own].kind in ("parameter", "load")
+        )
+        return self.is_telling and not any(_meets(self.reading, self.failed, pair) for pair in doubled)
 
 
 def _local(part: Basic, letters: list[Basic]) -> Iterator[Edit]:
@@ -174,7 +186,7 @@ def _mended(failures: list[tuple[Reading, Outcome]], position: int, relation: st
         for reading, failed in failures:
             pair = (failed.sides[0], new) if position else (new, failed.sides[1])
             if _meets(reading, failed, pair) and compared(reading, *pair, failed.facts, relation).status == "same":
-                return Mend(pair, words.format(*map(to_text, parts)), reading, weight)
+                return Mend(pair, words.format(*map(to_text, parts)), reading, failed, weight)
     return None
 
 

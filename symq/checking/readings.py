@@ -86,7 +86,8 @@ def meanings(
     if usual[1:] and key not in ("rho", "L_s", "L_S"):
         words = {WORDS.get(text or "") for text in taken}
         usual = [meaning for at, meaning in enumerate(usual) if not at or meaning.words not in words]
-    if key in ("p_", "P_", "p()") and {"pi_", "pi()"} & context.used:
+    may_be_a_rate = key == "a" and "lambda" in context.used and "mu" not in context.used
+    if may_be_a_rate or (key in ("p_", "P_", "p()") and {"pi_", "pi()"} & context.used):
         usual = [replace(meaning, is_sure=False) for meaning in usual]
     usual = [replace(m, is_sure=m.is_sure or context.is_direct or (key, m.words) in context.confirmed) for m in usual]
     usual.sort(key=lambda meaning: meaning.words != context.settled.get(key))

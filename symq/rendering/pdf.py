@@ -26,7 +26,7 @@ class Typeset:
     log: str
 
 
-def typeset(latex: str) -> Typeset:
+def typeset(latex: str, most_runs: int = _MOST_RUNS) -> Typeset:
     program = shutil.which("pdflatex")
     if program is None:
         raise TexFailed(f"A PDF needs pdflatex, which was not found. {INSTALL_ADVICE}")
@@ -37,7 +37,7 @@ def typeset(latex: str) -> Typeset:
         folder = Path(name)
         (folder / "report.tex").write_text(latex, encoding="utf-8")
         contents = b""
-        for _ in range(_MOST_RUNS):
+        for _ in range(most_runs):
             try:
                 run = subprocess.run(
                     command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS_PER_RUN
