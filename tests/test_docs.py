@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from docs import catalogue
 from tests.tex import needs_tex
 
 ROOT = Path(__file__).parent.parent
@@ -43,7 +44,20 @@ def test_python(page, run):
     assert outcome.attempted and not outcome.failed
 
 
+def leads_somewhere(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    if not anchor:
+        return target.exists()
+    headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    return anchor in (heading.lower().replace(" ", "-") for heading in headings)
+
+
 @each_page
 def test_links(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]+)', page.read_text(encoding="utf-8"))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_catalogue_is_current():
+    assert catalogue.PAGE.read_text(encoding="utf-8") == catalogue.page(), "run: python -m docs.catalogue"
