@@ -126,3 +126,12 @@ def test_a_faulty_template_is_named(text, run):
     Path("report.txt").write_text(text)
     result = run("derive M/M/1 L --templates .")
     assert result.exit_code == 2 and "report.txt" in result.stderr and "line 2" in result.stderr
+
+
+def test_a_title_is_never_garbled(run):
+    spec = 'model = "little"\nformats = ["text"]\ntitle = "{}"'
+    for title, encoding in (("Café", "cp1252"), ("Cafe\u0301", "utf-8")):
+        Path("s.toml").write_text(spec.format(title), encoding=encoding)
+        assert run("build s.toml -o out").exit_code == 0 and Path("out/s.txt").read_text("utf-8").startswith("Café\n")
+    Path("s.toml").write_text(spec.format("Очереди"), encoding="cp1251")
+    assert "line 3; save the file as UTF-8" in run("build s.toml -o out").stderr

@@ -153,3 +153,14 @@ def test_lambert_w_is_no_wait():
     right, slip = (rf"\beta = -\rho W_0(-e^{{{power}/\rho}}/\rho)" for power in (-1, -2))
     assert symq.check(right, model="D/M/1").verdict in ("proved", "agrees")
     assert symq.check(slip, model="D/M/1").verdict == "wrong"
+
+
+def test_a_comment_names_a_model_file_beside_the_document(tmp_path):
+    (tmp_path / "m.toml").write_text('model = "M/G/1"\nservice = "uniform(0,b)"')
+    (tmp_path / "n.tex").write_text("% symq: model m.toml\n" r"\[ W_q = \frac{\lambda b^2}{3(2 - \lambda b)} \]")
+    assert findings(tmp_path / "n.tex") == [(2, "proved")]
+
+
+def test_no_break_spaces_are_spaces(tmp_path):
+    (tmp_path / "p.txt").write_text((NOTES / "plain.txt").read_text("utf-8").replace(" ", "\u00a0"), "utf-8")
+    assert findings(tmp_path / "p.txt") == findings(NOTES / "plain.txt")

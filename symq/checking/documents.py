@@ -16,6 +16,7 @@ from symq.checking.sections import Formula, Section, sections_of
 from symq.checking.verdicts import Claim, Findings, Link, worst
 from symq.core.deadline import OutOfTime, time_limit
 from symq.core.errors import SymqError, unknown_name
+from symq.models.model_files import is_file
 from symq.reading.files import read_text
 from symq.reading.notes.chains import DECLINED, Chain, chain_of
 from symq.reading.notes.documents import File, Part, Scanner
@@ -165,7 +166,7 @@ class _Checker:
             if word not in _DIRECTIVES:
                 raise unknown_name("instruction", word, _DIRECTIVES, f"The instructions are {', '.join(_DIRECTIVES)}.")
             if word == "model":
-                self.choice.direct(rest)
+                self.choice.direct(str(Path(part.file.name).parent / rest) if is_file(rest) else rest)
             elif word == "assume":
                 instructions.assume(self.context, rest, part.macros)
             for key, value in assignments(rest) if word in ("let", "set") else ():

@@ -76,7 +76,6 @@ def inverse_laplace(at: "Evaluator", expr: Basic, bound: frozenset[Basic]) -> "C
             start = far * finest.compile(body, bound | {variable})({**bindings, variable: far}) if t == 0 else 0
             start = at.numbers.rounded(start)
             return start if abs(start) > mp.mpf(10) ** (-digits // 2) else 0
-            return start if abs(start) > mp.mpf(10) ** -digits else 0
         if not real_part(1 / t) and not real_part(mp.pi / t):
             return 0
         shift, length = (digits + 3) * mp.log(10) / 2, 2 * digits + 10

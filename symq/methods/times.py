@@ -189,6 +189,8 @@ def transform(work: Work, law: Law) -> Any:
     work.stand_in(name(x), sp.Add(*parts))
     if law.pieces:
         density(work, law)
+    elif law.is_general:
+        moment(work, law, 1)  # It introduces the variable.
     _open(work, law)
     own = variable(work, law)
     kind, meaning = ("generating function", x**own) if is_batch else ("Laplace–Stieltjes transform", sp.exp(-x * own))

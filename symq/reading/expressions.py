@@ -1,12 +1,11 @@
-"""Read a formula or a condition, in plain text or LaTeX.
+"""Read a formula, in plain text or LaTeX.
 
 The text passes through `tokens`, `nesting`, `syntax` and `building`. They load lark, so they are imported on first use.
 """
 
 from collections.abc import Callable
 
-from sympy import Basic, Expr, Symbol
-from sympy.logic.boolalg import Boolean
+from sympy import Expr, Symbol
 
 from symq.core.symbols import n, positive
 from symq.reading.source import Source
@@ -19,23 +18,15 @@ def usual_symbol(name: str) -> Symbol:
 
 def read_expression(text: str, what: str, symbol: Callable[[str], Symbol] = usual_symbol) -> Expr:
     """`what` names the text in messages ("the birth rate"), and `symbol` makes the Symbol for each name."""
-    return _read(Source(text, what), symbol, is_condition=False)
-
-
-def read_condition(text: str, what: str, symbol: Callable[[str], Symbol] = usual_symbol) -> Boolean:
-    """A condition such as `0 <= n < c`. It is `true` or `false` where the symbols' assumptions decide it."""
-    return _read(Source(text, what), symbol, is_condition=True)
-
-
-def _read(source: Source, symbol: Callable[[str], Symbol], is_condition: bool) -> Basic:
     from symq.reading.building import Builder
     from symq.reading.nesting import TOO_DEEP
     from symq.reading.syntax import parse
 
+    source = Source(text, what)
     tree = parse(source)
     builder = Builder(source, symbol, tree)
     try:
-        return builder.condition(tree) if is_condition else builder.value(tree)
+        return builder.value(tree)
     except RecursionError:
         # The limit on depth leaves SymPy room enough, unless the caller's own stack is nearly full.
         raise source.error(TOO_DEEP) from None

@@ -1,7 +1,9 @@
 """Text and TOML from files, whatever editor saved them."""
 
 import codecs
+import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +20,18 @@ _MARKS = (
 FORMAT_VERSION = 1
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, may_guess: bool = True) -> str:
     try:
         with open(path, "rb") as file:
-            return decoded(file.read(MAX_FILE_BYTES + 1), str(path))
+            return decoded(file.read(MAX_FILE_BYTES + 1), str(path), may_guess)
     except OSError as error:
         raise SymqError(f"Cannot read {path}: {error.strerror}.") from None
     except ValueError:
         raise SymqError("Cannot read a file whose name holds a NUL character.") from None
 
 
-def decoded(data: bytes, name: str) -> str:
+def decoded(data: bytes, name: str, may_guess: bool = True) -> str:
+    """Text that will be printed must not be guessed at. Lone accented letters are no guess."""
     if len(data) > MAX_FILE_BYTES:
         raise SymqError(f"Cannot read {name}: it is too large (the limit is {MAX_FILE_BYTES // 10**6} MB).")
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
@@ -39,10 +42,13 @@ def decoded(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise SymqError(f"Cannot read {name}: it is cut short or damaged as {encoding.upper()} text.") from None
+        if not may_guess and (run := re.search(rb"[\x80-\xff]{2}", data)):
+            line = data.count(b"\n", 0, run.start()) + 1
+            raise SymqError(f"Cannot tell the encoding of {name} at line {line}; save the file as UTF-8.") from None
         text = _from_code_page(data)
     if "\0" in text or data.startswith((b"%PDF", b"PK\3\4")):
         raise SymqError(f"Cannot read {name}: it is not a text file.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _from_code_page(data: bytes) -> str:
@@ -60,11 +66,11 @@ def _from_code_page(data: bytes) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     """Decimals are kept as text, to be read exactly."""
     try:
-        table = tomllib.loads(read_text(path), parse_float=lambda text: text.replace("_", ""))
+        table = tomllib.loads(read_text(path, may_guess=False), parse_float=lambda text: text.replace("_", ""))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise SymqError(f"Cannot read {path} as TOML: {str(error)[:200]}.") from None
     version = table.pop("version", FORMAT_VERSION)
-    if version != FORMAT_VERSION or isinstance(version, bool):
+    if str(version) != str(FORMAT_VERSION):
         raise SymqError(f"{path} has the format version {version!r}, but this symq reads version {FORMAT_VERSION}.")
     return table
 

@@ -81,7 +81,8 @@ def read_size(given: object, role: str) -> Size:
     try:
         return _size(_MARKUP.sub("", text[:MAX_KENDALL_LENGTH].strip()), role)
     except Refusal as refusal:
-        raise SymqError(f"Cannot read the {role}: {refusal}.") from None
+        cause = str(refusal).replace(f"the {role} must", "it must")
+        raise SymqError(f"Cannot read the {role}: {cause}.") from None
 
 
 def _fields(text: str) -> list[str]:
