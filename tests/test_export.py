@@ -10,6 +10,7 @@ import pytest
 
 import symq
 from symq.core.errors import NoAnswer
+from symq.export import functions
 from tests.accuracy import TRANSIENT_CASES, largest_error, stationary_cases
 from tests.cases import BIRTH_DEATH, DATA, GAPS, RATES, SERVICES, each
 
@@ -155,3 +156,25 @@ def test_long_and_empty_arrays():
     function, loads = symq.model("M/M/c").lambdify("Lq"), np.linspace(0, 2.9, 20_001)
     assert function(lam=loads, mu=1, c=3)[-2] == pytest.approx(function(lam=loads[-2], mu=1, c=3), rel=1e-14)
     assert function(lam=[], mu=1, c=3).shape == (0,)
+
+
+def test_a_long_name_stays_text_and_out_of_what_is_run(run, monkeypatch):
+    name, sources = "secret" + "\\N" * 150, []
+    Path("n.toml").write_text(f"[[station]]\nname = {json.dumps(name)}\nmu = 3\narrivals = 1")
+    assert run("export n.toml -o n.py").exit_code == 0 and runpy.run_path("n.py")["L"]() == pytest.approx(0.5)
+    monkeypatch.setattr(
+        functions, "compile", lambda source, *rest: sources.append(source) or compile(source, *rest), raising=False
+    )
+    mean = symq.model("n.toml").lambdify(f"L@{name}")
+    assert mean() == pytest.approx(0.5) and "secret" in mean.__doc__
+    (source,) = sources
+    assert "at secret" not in source and "\\N" not in source
+
+
+def test_a_network_of_more_stations_than_python_nests_brackets(tmp_path):
+    rates = {f"mu_{at}": 2 for at in range(210)}
+    (path := tmp_path / "n.toml").write_text(
+        "".join(f"[[station]]\nname = '{rate}'\nmu = '{rate}'\narrivals = 1\n" for rate in rates)
+    )
+    is_stable = symq.model(str(path)).lambdify("stability")
+    assert is_stable(**rates | {"mu_100": [2, 0.5]}).tolist() == [True, False]

@@ -69,7 +69,13 @@ class _Code(StrPrinter):
 
 
 def _nested(function: str) -> Callable[..., str]:
-    return lambda first, *rest: f"{function}({first}, {_nested(function)(*rest)})" if rest else first
+    """By halves, since Python allows only 200 nested brackets and a network has up to 500 stations."""
+
+    def code(*parts: str) -> str:
+        half = len(parts) // 2
+        return f"{function}({code(*parts[:half])}, {code(*parts[half:])})" if half else parts[0]
+
+    return code
 
 
 class _Arrays(_Code):
