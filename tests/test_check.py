@@ -209,3 +209,16 @@ PIECES += [
 def test_any_text_gets_verdicts(text):
     for whole in (f"L = {text}", f"{HEAD}${text}$ {text}"):
         assert all(claim.message for claim in symq.check(whole, "M/M/1").claims if claim.verdict not in RIGHT)
+
+
+@pytest.mark.parametrize(
+    ("slip", "head"),
+    [
+        (r"P(W_q > t) = \rho e^{-\mu(1+\rho)t}", r"\operatorname{P}(W_q > t)"),
+        (r"E[T_q] = \rho/(\mu+\lambda)", r"\operatorname{E}[T_q]"),
+        (r"E[z^N] = (1-\rho)/(1+\rho z)", r"\operatorname{E}[z^N]"),
+    ],
+)
+def test_a_correction_writes_means_and_probabilities_as_people_do(slip, head):
+    correction = symq.check(slip, model="M/M/1").claims[0].correction
+    assert correction.startswith(f"{head} = ") and symq.check(correction, model="M/M/1").verdict in ("proved", "agrees")

@@ -6,11 +6,13 @@ from sympy import Basic, Expr
 from symq.algebra.forms import size, tidy
 from symq.checking.links import Outcome
 from symq.checking.mending import Mend
+from symq.checking.notation import EVENT, GENERATING, MOMENT
 from symq.checking.readings import Reading
+from symq.core.display import Chance, Mean, Variance
 from symq.core.document import listed
 from symq.core.expressions import free_in, substitute
 from symq.core.implicit import Implicit
-from symq.reading.notes.names import Unit, is_numeric, key_of, names_of
+from symq.reading.notes.names import Unit, Unknown, is_numeric, key_of, names_of
 from symq.rendering.latex_signs import SIGNS, to_latex
 from symq.rendering.numbers import number_text
 from symq.rendering.text_signs import prose_text, to_text
@@ -21,6 +23,23 @@ _SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠"}
 
 def _joined(parts: list[str]) -> str:
     return prose_text(listed(parts))
+
+
+def _written(use: Basic) -> Basic:
+    """A mean or a probability as people write it: P(W > t), which is filed as the function "P[W>]" of t."""
+    key = (key_of(use) or "").replace("?", "")
+    if event := EVENT.fullmatch(key):
+        return Chance(sp.Rel(sp.Symbol(event[1]), use.args[0], "==" if event[2] == "=" else event[2], evaluate=False))
+    if generating := GENERATING.fullmatch(key):
+        variable, (at,) = sp.Symbol(generating[2]), use.args
+        return Mean(at**variable if generating[1] == "power" else sp.exp(-at * variable))
+    if (moment := MOMENT.fullmatch(key)) and not isinstance(use, Unknown):
+        return (Mean if moment[1] == "E" else Variance)(sp.Symbol(moment[2]) ** int(moment[3] or 1))
+    return use
+
+
+def _shown(side: Basic) -> Basic:
+    return side.xreplace({use: written for use in names_of(side) if (written := _written(use)) is not use})
 
 
 def _number(value: Basic) -> str:
@@ -43,7 +62,7 @@ def _choices(reading: Reading, *sides: Basic) -> list[str]:
     chosen = ((use, reading.ambiguous.get(use) or reading.ambiguous.get(use.func)) for use in names_of(*sides))
     return list(
         dict.fromkeys(
-            f"{to_text(use)} as {m.words}"
+            f"{to_text(_shown(use))} as {m.words}"
             for use, m in chosen
             if m and m.kind not in ("variable", "defined") and not m.words.startswith("a moment of the service")
         )
@@ -100,7 +119,7 @@ def of_failure(
     point = {letters.get(symbol, symbol): value for symbol, value in failed.verdict.point.items()}
     place = ", ".join(f"{to_text(symbol)} = {_number(value)}" for symbol, value in point.items())
     is_about_quantities = any(meaning.kind == "quantity" for meaning in reading.meanings_in(lhs, rhs))
-    subject = "it" if link is None else f"link {link + 1}, {to_text(lhs)} {sign} {to_text(rhs)},"
+    subject = "it" if link is None else f"link {link + 1}, {to_text(_shown(lhs))} {sign} {to_text(_shown(rhs))},"
     subject = f"link {(link or 0) + 1}" if len(subject) > 90 or "#" in subject else subject
     where = " ".join(filter(None, [_setting(reading) * is_about_quantities, f"at {place}" * bool(place)]))
     message = (
@@ -124,6 +143,7 @@ def of_failure(
     if corrected and any("#" in str(getattr(use, "name", "")) for use in names_of(*corrected)):
         corrected = None
     if corrected:
+        corrected = _shown(corrected[0]), _shown(corrected[1])
         message += f"{':' if mend else '. It should be'} {to_text(corrected[0])} {sign} {to_text(corrected[1])}"
     numbers = {symbol.name: value for symbol, value in point.items()} | {"left": left, "right": right}
     example = {key: float(value) if isinstance(value, Expr) else float(bool(value)) for key, value in numbers.items()}

@@ -144,10 +144,10 @@ _TIME_LAWS = _table(
         "F f g b": "sojourn; wait; busy; service",
     }
 )
-_EVENT = re.compile(r"P\[(.+?)(<=|>=|<|>|=)\]\(\)")
-_MOMENT = re.compile(r"(E|Var)\[([^\^ ]+)(?:\^(\d+))?\]")
+EVENT = re.compile(r"P\[(.+?)(<=|>=|<|>|=)\]\(\)")
+MOMENT = re.compile(r"(E|Var)\[([^\^ ]+)(?:\^(\d+))?\]")
 _CLASS_MOMENT = re.compile(r"E\[[SB]_(\d)(?:\^(2))?\]")
-_GENERATING = re.compile(r"E\[(exp|power) (.+)\]\(\)")
+GENERATING = re.compile(r"E\[(exp|power) (.+)\]\(\)")
 VARIABLES = {"n": True, "k": True, "j": True, "i": True, "m": True, "l": True} | dict.fromkeys("zstxhu", False)
 _x, _y = sp.Dummy(real=True), sp.Dummy(real=True)
 Maker = Callable[[], Any]
@@ -164,8 +164,8 @@ def variable(letter: str, is_whole: bool) -> Meaning:
 
 def is_known_quantity(key: str) -> bool:
     """Whether a formula for this name is a claim, with or without a model to judge it by."""
-    moment = _MOMENT.fullmatch(key) or _EVENT.fullmatch(key)
-    is_moment = moment and moment[2 if moment.re is _MOMENT else 1] in _SURE_RANDOM and "[S" not in key
+    moment = MOMENT.fullmatch(key) or EVENT.fullmatch(key)
+    is_moment = moment and moment[2 if moment.re is MOMENT else 1] in _SURE_RANDOM and "[S" not in key
     return bool(
         is_moment
         or key in (*_LAWS[:3], "pi()", "p_()", "P_()")
@@ -229,7 +229,7 @@ def _makers(world: World, key: str, uses: list[Basic], others: set[str]) -> Iter
     if (of_class := _CLASS_MOMENT.fullmatch(key)) and world.system:
         text = f"ES{of_class[2] or ''}_{of_class[1]}"
         yield from [partial(scalar, world, text, True)] * (text in world.system.parameters)
-    if (moment := _MOMENT.fullmatch(key)) and key not in _SURE:
+    if (moment := MOMENT.fullmatch(key)) and key not in _SURE:
         for kind in _RANDOM.get(moment[2], ()):
             yield partial(_moment, world, kind, moment[1], int(moment[3] or 1), moment[2] in _SURE_RANDOM)
 
@@ -322,7 +322,7 @@ def _functions(world: World, key: str, uses: list[Basic], others: set[str]) -> I
         yield lambda: Meaning(world.rate(is_birth), "the rate in a state", "quantity", is_sure, span)
     if key == "#law_()":
         yield offer(partial(_any_law, world), "the law at time t", True, states)
-    elif event := _EVENT.fullmatch(key):
+    elif event := EVENT.fullmatch(key):
         for kind in _RANDOM.get(event[1], ()):
             span = states if kind == "number" and event[2] == "=" else None
             yield offer(partial(_event, world, kind, event[2]), WORDS[kind], event[1] in _SURE_RANDOM, span)
@@ -334,7 +334,7 @@ def _functions(world: World, key: str, uses: list[Basic], others: set[str]) -> I
                 ),
                 "the wait of any arrival",
             )
-    elif generating := _GENERATING.fullmatch(key):
+    elif generating := GENERATING.fullmatch(key):
         for kind in _RANDOM.get(generating[2], ()):
             body = (
                 (lambda z: world.quantity("pgf")(z))
