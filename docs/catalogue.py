@@ -23,10 +23,6 @@ def _model(name: str, summary: str) -> str:
 
 
 def page() -> str:
-    named = {
-        name: entry.summary + f" [{' '.join(f'--{option}' for option in entry.options)}]" * bool(entry.options)
-        for name, entry in NAMED.items()
-    }
     quantities = [
         f"| `{name}` | {_names([*map(str, arguments)])} | {meaning} |"
         for name, (meaning, *arguments) in STANDARD.items()
@@ -42,7 +38,7 @@ def page() -> str:
             "\n## Models in Kendall notation\n",
             *(_model(*row) for row in KENDALL_EXAMPLES.items()),
             "## Models by name\n",
-            *(_model(*row) for row in named.items()),
+            *(_model(name, entry.summary + entry.flags) for name, entry in NAMED.items()),
         ]
     )
 

@@ -19,6 +19,7 @@ def assert_fits(latex, is_draft=False):
     overfull = [float(points) for points in re.findall(r"Overfull \\[hv]box \(([\d.]+)pt", result.log)]
     assert max(overfull, default=0) <= 2, re.findall(r"Overfull.*", result.log)
     if is_draft:
+        assert not re.search(r"Font shape .* undefined", result.log)
         labels = re.findall(r"\\(?:symqlast|label)\{(symq-[^}]*)", latex)
         assert len(set(labels)) == len(labels) and set(re.findall(r"ref\{(symq-[^}]*)", latex)) <= set(labels)
     else:

@@ -51,11 +51,9 @@ class ModelChoice:
         worlds = list(dict.fromkeys(mention.world for mention in mentions if mention.world))
         if not self.context.used & set("cCsRr"):
             worlds = [world_of(world.name, servers=1) if world.name == "machine-repair" else world for world in worlds]
-        is_kendall = bool(worlds) and "/" in (worlds[0].name or "")
-        if not all(mention.world for mention in mentions) or (is_kendall and adds_a_feature(text)):
-            trust = GUESSED
-        else:
-            trust = FIRM if len(worlds) == 1 and not (is_kendall and names_a_variant(text)) else DOUBTFUL
+        trust = GUESSED if not all(mention.world for mention in mentions) else FIRM if len(worlds) == 1 else DOUBTFUL
+        if worlds and "/" in (worlds[0].name or ""):
+            trust = min(trust, _most_trust(text))
         self._stack.append(_Named(worlds, trust, self.context.level))
         self._take(self._stack[-1])
         self._is_open = not worlds
@@ -76,9 +74,8 @@ class ModelChoice:
         elif self._stack:
             named = self._stack[-1]
             # The title of a whole document says less about a section than a heading above it does.
-            is_loose = (names_a_variant(section.title) or named.level <= 0) and not named.is_stated
-            most = GUESSED if adds_a_feature(section.title) else DOUBTFUL
-            self._take(replace(named, trust=min(named.trust, most)) if is_loose else named)
+            trust = min(named.trust, _most_trust(section.title), DOUBTFUL if named.level <= 0 else FIRM)
+            self._take(named if named.is_stated else replace(named, trust=trust))
         elif self._last:
             is_variant = names_a_variant(section.title)
             self._take(
@@ -112,8 +109,7 @@ class ModelChoice:
                     is_label = len(re.findall(r"[^\s|&:-]+", sentence)) == 1  # As the first cell of a row is.
                     context.worlds = list(dict.fromkeys(context.worlds + heading * (not is_label)))
             elif names_a_variant(sentence) and "/" in (context.worlds[0].name or ""):
-                most = GUESSED if adds_a_feature(sentence) else DOUBTFUL
-                context.trust, self._is_open = min(context.trust, most), False
+                context.trust, self._is_open = min(context.trust, _most_trust(sentence)), False
 
     def before_formula(self) -> None:
         context = self.context
@@ -164,6 +160,11 @@ class ModelChoice:
                 )
         except (SymqError, *DECLINED):
             return False
+
+
+def _most_trust(text: str) -> int:
+    """How far a model can be trusted, given what the text adds to it."""
+    return GUESSED if adds_a_feature(text) else DOUBTFUL if names_a_variant(text) else FIRM
 
 
 def _is_telling(chain: Chain) -> bool:

@@ -17,17 +17,13 @@ def _models() -> str:
     from symq.models.catalogue import KENDALL_EXAMPLES, NAMED
     from symq.rendering.text import columns
 
-    named = [[name, entry.summary + _flags(entry.options)] for name, entry in NAMED.items()]
+    named = [[name, entry.summary + entry.flags] for name, entry in NAMED.items()]
     return (
         "Kendall notation (arrivals/service/servers/capacity/population/discipline), with numbers or letters:\n"
         f"{columns([list(row) for row in KENDALL_EXAMPLES.items()])}\n\n"
         f"By name:\n{columns(named)}\n\n"
         "'symq list MODEL' shows a model's parameters and quantities."
     )
-
-
-def _flags(options: tuple[str, ...]) -> str:
-    return f" [{' '.join(f'--{option}' for option in options)}]" if options else ""
 
 
 def _one_model(name: str, options: dict[str, str | None]) -> str:
@@ -50,7 +46,7 @@ def _one_model(name: str, options: dict[str, str | None]) -> str:
         ]
         for key, quantity in questions.solver.quantities.items()
     ]
-    flags = _flags(NAMED[system.name].options) if system.name in NAMED else ""
+    flags = NAMED[system.name].flags if system.name in NAMED else ""
     return (
         f"{prose_text(system.title)}\n\n{textwrap.fill(prose_text(system.story), WIDTH)}\n\n"
         f"Parameters: {', '.join(parameters) or 'none'}\n{f'Options:{flags}{chr(10)}' if flags else ''}\n"

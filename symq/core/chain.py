@@ -71,7 +71,9 @@ class Chain:
         if self.equation.steps and rhs == self.last:
             return self
         status = self._work.check(self.last, rhs, self.equation.where, relation)
-        is_approximate = relation == "=" and self._approximations(self.last) - self._approximations(rhs)
+        is_approximate = (
+            relation == "=" and (used := self._approximations(self.last)) and used - self._approximations(rhs)
+        )
         return self._add(rhs, reason, status, "≈" if is_approximate else relation)
 
     def _approximations(self, expr: Basic) -> set[Basic]:

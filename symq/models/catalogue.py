@@ -52,6 +52,11 @@ class Entry:
     declare: Callable[[Options], System]
     options: tuple[str, ...] = ()
 
+    @property
+    def flags(self) -> str:
+        """The options, to follow a summary."""
+        return f" [{' '.join(f'--{option}' for option in self.options)}]" if self.options else ""
+
 
 def _station(options: Options, servers: Size) -> BirthDeath:
     return markovian.exponential(options.size("servers", servers), options.size("capacity", None))
